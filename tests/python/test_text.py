@@ -155,6 +155,21 @@ def test_a_row_with_only_a_remark_is_no_sample(read):
     np.testing.assert_array_equal(read(plain() + ",,checked\n").ecg, SIGNAL)
 
 
+@pytest.mark.parametrize(
+    ("start", "line"), [("1.2x5", 1), ("-0.5?", 1), ("ecg\n1.2x5", 2), ("0.5\n0.25\nerror", 3)]
+)
+def test_a_spoilt_value_at_the_start_is_reported(read, start, line):
+    with pytest.warns(qrsnet.RecordingWarning, match=f"after line {line}, .* spoilt row"):
+        recording = read("\n".join([start, *map(str, SIGNAL)]), fs=250)
+    np.testing.assert_array_equal(recording.ecg, SIGNAL)
+
+
+@pytest.mark.parametrize("heading", ["250Hz", "12 lead", "V1"])
+def test_a_heading_with_digits_is_no_spoilt_value(read, heading):
+    recording = read("\n".join([heading, *map(str, SIGNAL)]), fs=250)
+    np.testing.assert_array_equal(recording.ecg, SIGNAL)
+
+
 def test_a_spoilt_column_stops_only_its_own_reader(read):
     lines = [f"{i / 250},{x},{'oops' if i == 7 else i % 9}" for i, x in enumerate(SIGNAL)]
     recording = read("time,ecg,resp\n" + "\n".join(lines))

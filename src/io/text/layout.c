@@ -199,6 +199,23 @@ static qrsnet_status find_first_row(qn_layout *layout)
                    layout->lines[body].number, layout->lines[body].text);
 }
 
+/* A spoilt row among the first few passes for the end of a preamble, with the rows before it. */
+static void find_spoilt_row(qn_layout *layout)
+{
+    const size_t above = row_above(layout, layout->first_row);
+    if (above == SIZE_MAX || layout->lines[above].number == layout->rate.line)
+        return;
+    const char *text = layout->lines[above].text;
+    const bool begins_as_number = layout->width == 1 && qn_is_digit(text[*text == '-']) &&
+                                  strchr(text, ' ') == NULL && judge_row(layout, above) == NO_ROW;
+    const size_t earlier = row_above(layout, above);
+    const bool follows_row = earlier != SIZE_MAX && layout->headings < 2 &&
+                             judge_row(layout, earlier) == GOOD_ROW &&
+                             judge_row(layout, above) == NO_ROW;
+    if (begins_as_number || follows_row)
+        layout->spoilt = &layout->lines[above];
+}
+
 /* Samples that follow one another are alike. In a table of beats they lie side by side. */
 static qrsnet_status check_direction(qn_layout *layout)
 {
@@ -295,6 +312,7 @@ qrsnet_status qn_layout_find(qn_layout *layout, qn_lines *lines, char decimal)
     qn_find_names(layout);
     keep_spoilt_columns(layout);
     qn_find_stated_rate(layout);
+    find_spoilt_row(layout);
     QN_TRY(check_headings(layout));
     QN_TRY(check_split_numbers(layout));
     return check_direction(layout);

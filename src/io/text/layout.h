@@ -28,8 +28,9 @@ typedef struct {
 typedef struct {
     qn_text_line *lines; /* the file's first ones */
     size_t line_count, line_capacity;
-    bool ends_inside_line; /* the last of them has no line end */
-    size_t first_row;      /* among them; the preamble and headings come before it */
+    bool ends_inside_line;      /* the last of them has no line end */
+    size_t first_row;           /* among them; the preamble and headings come before it */
+    const qn_text_line *spoilt; /* a line just above that row which may be one too, or NULL */
     qn_dialect dialect;
     qn_column *columns; /* QN_MAX_CHANNELS of them, and an empty one */
     size_t width;

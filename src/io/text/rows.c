@@ -181,6 +181,12 @@ qrsnet_status qn_text_parse(qn_text *text, qn_lines *lines, const qrsnet_recordi
     const qn_layout *layout = &text->layout;
     const double size = (double)qn_file_size(lines->descriptor);
     QN_TRY(choose_series(text));
+    if (layout->spoilt != NULL)
+        QN_TRY(
+            qn_recording_warn(recording,
+                              "the table begins after line %" PRId64
+                              ", \"%.40s\", which is taken for a heading but may be a spoilt row",
+                              layout->spoilt->number, layout->spoilt->text));
     for (size_t i = layout->first_row; i < layout->line_count; i++) {
         const bool is_cut = i + 1 == layout->line_count && layout->ends_inside_line;
         QN_TRY(take_line(&p, layout->lines[i].text, layout->lines[i].number, is_cut));
