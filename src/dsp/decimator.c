@@ -59,26 +59,34 @@ int64_t qn_decimator_ready(const qn_decimator *decimator, int64_t inputs)
     return usable > 0 ? (int64_t)(usable / decimator->ratio) : 0;
 }
 
-typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
-
-/* Compiled several times. The sums keep one order, so every version gives the same bits. */
-static QN_ALWAYS_INLINE void run(const qn_decimator *decimator, size_t taps, const qn_tape *input,
-                                 int64_t first, size_t count, double *out)
+/* One output, still spread over four lanes. `position` is in phases. */
+static QN_ALWAYS_INLINE void weigh(const qn_decimator *decimator, size_t taps, const qn_tape *input,
+                                   int64_t position, qn_quad *lanes)
 {
     const unsigned bits = decimator->phase_bits;
-    const double step = ldexp(decimator->ratio, (int)bits), *weights = decimator->weights;
-    const double *samples = qn_tape_at(input, input->first);
-    const int64_t origin = input->first + (int64_t)(taps / 2) - 1;
-    double index = (double)first;
-    for (size_t i = 0; i < count; i++) {
-        const int64_t position = (int64_t)(index * step + 0.5);
-        const quad *x = (const quad *)(samples + ((position >> bits) - origin));
-        const quad *w = (const quad *)(weights + (size_t)(position & ((1 << bits) - 1)) * taps);
-        quad sum = x[0] * w[0] + x[1] * w[1];
-        for (size_t k = 2; k < taps / 4; k += 2)
-            sum += x[k] * w[k] + x[k + 1] * w[k + 1];
-        out[i] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
-        index += 1;
+    const int64_t first = (position >> bits) - (int64_t)(taps / 2) + 1 - input->first;
+    const size_t phase = (size_t)(position & ((1 << bits) - 1));
+    const qn_quad *x = (const qn_quad *)((const double *)input->items + first);
+    const qn_quad *w = (const qn_quad *)(decimator->weights + phase * taps);
+    qn_quad sum = x[0] * w[0] + x[1] * w[1];
+    for (size_t k = 2; k < taps / 4; k += 2)
+        sum += x[k] * w[k] + x[k + 1] * w[k + 1];
+    *lanes = sum;
+}
+
+/* Compiled several times. The sums keep one order, so every version gives the same bits. */
+static QN_ALWAYS_INLINE void run(qn_decimator decimator, size_t taps, qn_tape input, int64_t first,
+                                 size_t count, double *out)
+{
+    const double step = decimator.ratio * (double)(1U << decimator.phase_bits);
+    qn_quad indices = (double)first + (qn_quad){0, 1, 2, 3}, sums[4];
+    for (size_t i = 0; i < count; i += 4) {
+        const qn_quad positions = indices * step + 0.5;
+#pragma GCC unroll 4
+        for (size_t k = 0; k < 4; k++)
+            weigh(&decimator, taps, &input, (int64_t)positions[k], &sums[k]);
+        qn_add_lanes(sums, out + i);
+        indices += 4;
     }
 }
 
@@ -86,9 +94,9 @@ QN_WIDE static void run_wide(const qn_decimator *decimator, const qn_tape *input
                              size_t count, double *out)
 {
     if (decimator->taps == COMMON_TAPS)
-        run(decimator, COMMON_TAPS, input, first, count, out);
+        run(*decimator, COMMON_TAPS, *input, first, count, out);
     else
-        run(decimator, decimator->taps, input, first, count, out);
+        run(*decimator, decimator->taps, *input, first, count, out);
 }
 
 void qn_decimator_run(const qn_decimator *decimator, const qn_tape *input, int64_t first,
@@ -97,5 +105,5 @@ void qn_decimator_run(const qn_decimator *decimator, const qn_tape *input, int64
     if (qn_runs_wide())
         run_wide(decimator, input, first, count, out);
     else
-        run(decimator, decimator->taps, input, first, count, out);
+        run(*decimator, decimator->taps, *input, first, count, out);
 }

@@ -18,7 +18,7 @@ void qn_decimator_release(qn_decimator *decimator);
 /* How many outputs the first `inputs` samples determine. */
 int64_t qn_decimator_ready(const qn_decimator *decimator, int64_t inputs);
 
-/* Computes `count` outputs from number `first` on, from a tape of doubles. */
+/* Computes `count` outputs, a multiple of four, from number `first` on, from a tape of doubles. */
 void qn_decimator_run(const qn_decimator *decimator, const qn_tape *input, int64_t first,
                       size_t count, double *out);
 

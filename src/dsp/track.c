@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/signal.h"
+#include "dsp/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -48,20 +49,27 @@ static bool is_missing(double sample)
     return !(fabs(sample) < LARGEST_SAMPLE);
 }
 
-/* The samples before the first missing one. Sums of a group at a time need fewer branches. */
-static size_t count_present(const double *samples, size_t count)
+/* Takes `offset` off the samples before the first missing one, and counts them. */
+static QN_ALWAYS_INLINE size_t shift_present(double *samples, size_t count, double offset)
 {
     size_t i = 0;
-    for (; i + GROUP <= count; i += GROUP) {
-        double sums[2] = {0, 0};
-        for (size_t k = 0; k < GROUP; k++)
-            sums[k % 2] += fabs(samples[i + k]);
-        if (is_missing(sums[0] + sums[1]))
+    for (; i + GROUP <= count; i += GROUP) { /* fewer branches; a large sum is no verdict yet */
+        qn_quad *group = (qn_quad *)(samples + i), squares = group[0] * group[0];
+        for (size_t k = 1; k < GROUP / 4; k++)
+            squares += group[k] * group[k];
+        if (is_missing((squares[0] + squares[2]) + (squares[1] + squares[3])))
             break;
+        for (size_t k = 0; k < GROUP / 4; k++)
+            group[k] -= offset;
     }
-    while (i < count && !is_missing(samples[i]))
-        i++;
+    for (; i < count && !is_missing(samples[i]); i++)
+        samples[i] -= offset;
     return i;
+}
+
+QN_WIDE static size_t shift_present_wide(double *samples, size_t count, double offset)
+{
+    return shift_present(samples, count, offset);
 }
 
 /* Fills the gaps among new samples, and takes the offset off the rest. */
@@ -80,10 +88,9 @@ static void repair(qn_track *track, double *samples, uint8_t *faults, size_t cou
             track->offset = *samples - samples[-1];
         track->started = true;
         track->gap = 0;
-        const double offset = track->offset;
-        const size_t present = count_present(samples, (size_t)(end - samples));
-        for (size_t i = 0; i < present; i++)
-            samples[i] -= offset;
+        const size_t left = (size_t)(end - samples);
+        const size_t present = qn_runs_wide() ? shift_present_wide(samples, left, track->offset)
+                                              : shift_present(samples, left, track->offset);
         samples += present;
         faults += present;
     }

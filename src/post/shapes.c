@@ -1,5 +1,7 @@
 #include "post/shapes.h"
 
+#include "dsp/wide.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -11,29 +13,33 @@ static const double MOST_BEATS = 16;  /* in a shape's running mean */
 
 enum {
     SPAN = QN_SHAPE_LENGTH + QN_SHAPE_SHIFTS - 1,
-    LANES = 4
+    LANES = 4,
+    PLACES = (QN_SHAPE_SHIFTS + LANES - 1) / LANES * LANES
 };
 
-static double dot(const double *a, const double *b)
+_Static_assert((SPAN + 2) % LANES == 0, "the decimator gives four samples at a time");
+
+/* The dot product of `a` and `b` as `a` moves on by a sample, and `b` by `b_step`. */
+static QN_ALWAYS_INLINE void slide(const double *a, const double *b, size_t b_step,
+                                   double products[PLACES])
 {
-    double sums[LANES] = {0};
-    for (size_t i = 0; i < QN_SHAPE_LENGTH; i += LANES)
-        for (size_t lane = 0; lane < LANES; lane++)
-            sums[lane] += a[i + lane] * b[i + lane];
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    qn_quad sums[PLACES] = {0};
+    for (size_t shift = 0; shift < QN_SHAPE_SHIFTS; shift++) {
+        const qn_quad *x = (const qn_quad *)(a + shift), *y = (const qn_quad *)(b + shift * b_step);
+        for (size_t i = 0; i < QN_SHAPE_LENGTH / LANES; i++)
+            sums[shift] += x[i] * y[i];
+    }
+    for (size_t shift = 0; shift < PLACES; shift += LANES)
+        qn_add_lanes(sums + shift, products + shift);
 }
 
-void qn_shapes_match(const qn_shapes *known, const qn_decimator *decimator, const qn_track *track,
-                     double seconds, qn_shape_match *match)
+static QN_ALWAYS_INLINE void compare(const qn_shapes *known, const double *x, qn_shape_match *match)
 {
-    double x[SPAN + 2], energies[QN_SHAPE_SHIFTS];
-    const int64_t first = (int64_t)(seconds * QN_SHAPE_RATE + 1) - SPAN / 2 - 1;
-    qn_decimator_run(decimator, &track->samples, first, SPAN + 2, x);
+    double energies[PLACES], fits[PLACES];
     const double level = (x[0] + x[SPAN + 1]) / 2 * (1 - WHITENING) * (1 - WHITENING);
     for (size_t i = 0; i < SPAN; i++)
         match->samples[i] = x[i + 2] - WHITENING * (2 * x[i + 1] - WHITENING * x[i]) - level;
-    for (size_t shift = 0; shift < QN_SHAPE_SHIFTS; shift++)
-        energies[shift] = dot(match->samples + shift, match->samples + shift);
+    slide(match->samples, match->samples, 1, energies);
 
     match->shape = match->shift = 0;
     match->fit = -INFINITY;
@@ -41,14 +47,16 @@ void qn_shapes_match(const qn_shapes *known, const qn_decimator *decimator, cons
     for (size_t shape = 0; shape < QN_SHAPE_COUNT; shape++) {
         if (known->beats[shape] == 0)
             continue;
-        const double energy = dot(known->shapes[shape], known->shapes[shape]);
-        double best = -INFINITY;
+        double energy = 0, best = -INFINITY;
+        for (size_t i = 0; i < QN_SHAPE_LENGTH; i++)
+            energy += known->shapes[shape][i] * known->shapes[shape][i];
+        slide(match->samples, known->shapes[shape], 0, fits);
+        for (size_t shift = 0; shift < QN_SHAPE_SHIFTS; shift++)
+            fits[shift] = (2 * fits[shift] - energy) / energies[shift];
         size_t best_shift = 0;
         for (size_t shift = 0; shift < QN_SHAPE_SHIFTS; shift++) {
-            const double product = dot(match->samples + shift, known->shapes[shape]);
-            const double fit = (2 * product - energy) / energies[shift];
-            best_shift = fit > best ? shift : best_shift;
-            best = fit > best ? fit : best;
+            best_shift = fits[shift] > best ? shift : best_shift;
+            best = fits[shift] > best ? fits[shift] : best;
         }
         if (best > match->fit) {
             match->fit = best;
@@ -58,6 +66,23 @@ void qn_shapes_match(const qn_shapes *known, const qn_decimator *decimator, cons
         if (known->beats[shape] > 1)
             match->likeness = fmax(match->likeness, fmax(best, 0));
     }
+}
+
+QN_WIDE static void compare_wide(const qn_shapes *known, const double *x, qn_shape_match *match)
+{
+    compare(known, x, match);
+}
+
+void qn_shapes_match(const qn_shapes *known, const qn_decimator *decimator, const qn_track *track,
+                     double seconds, qn_shape_match *match)
+{
+    double x[SPAN + 2];
+    const int64_t first = (int64_t)(seconds * QN_SHAPE_RATE + 1) - SPAN / 2 - 1;
+    qn_decimator_run(decimator, &track->samples, first, SPAN + 2, x);
+    if (qn_runs_wide())
+        compare_wide(known, x, match);
+    else
+        compare(known, x, match);
 }
 
 void qn_shapes_learn(qn_shapes *known, const qn_shape_match *match)
