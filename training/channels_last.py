@@ -14,7 +14,7 @@ def _as_rows(image: torch.Tensor) -> torch.Tensor:
     return image.permute(0, 2, 3, 1).squeeze(1).transpose(1, 2)
 
 
-def _convolve(layer: nn.Conv1d, rows: torch.Tensor) -> torch.Tensor:
+def convolve(layer: nn.Conv1d, rows: torch.Tensor) -> torch.Tensor:
     geometry = (1, *layer.stride), (0, *layer.padding), (1, *layer.dilation), layer.groups
     weight = layer.weight[:, :, None]
     return _as_rows(nn.functional.conv2d(_as_image(rows), weight, layer.bias, *geometry))
@@ -29,6 +29,6 @@ def keep_channels_last(network: nn.Module) -> None:
     """Changes how the layers over time compute, and neither their types nor their results."""
     for layer in network.modules():
         if isinstance(layer, nn.Conv1d):
-            layer.forward = partial(_convolve, layer)
+            layer.forward = partial(convolve, layer)
         elif isinstance(layer, nn.BatchNorm1d):
             layer.forward = partial(_normalise, layer)

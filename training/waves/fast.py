@@ -7,14 +7,9 @@ from functools import partial
 import torch
 from torch import nn
 
+from training.channels_last import convolve
+
 from .lstm import run_bidirectional
-
-
-def _convolve(layer: nn.Conv1d, x: torch.Tensor) -> torch.Tensor:
-    """Only two-dimensional convolutions keep the channels last in memory."""
-    image = x.unsqueeze(2).contiguous(memory_format=torch.channels_last)
-    geometry = (1, *layer.stride), (0, *layer.padding), (1, *layer.dilation)
-    return torch.conv2d(image, layer.weight.unsqueeze(2), layer.bias, *geometry).squeeze(2)
 
 
 def _spread(layer: nn.ConvTranspose1d, x: torch.Tensor) -> torch.Tensor:
@@ -27,7 +22,7 @@ def _spread(layer: nn.ConvTranspose1d, x: torch.Tensor) -> torch.Tensor:
 @contextmanager
 def accelerated(network: nn.Module) -> Iterator[None]:
     """Swaps the layers' `forward` for the duration."""
-    faster = {nn.Conv1d: _convolve, nn.ConvTranspose1d: _spread, nn.LSTM: run_bidirectional}
+    faster = {nn.Conv1d: convolve, nn.ConvTranspose1d: _spread, nn.LSTM: run_bidirectional}
     layers = [layer for layer in network.modules() if type(layer) in faster]
     for layer in layers:
         layer.forward = partial(faster[type(layer)], layer)
