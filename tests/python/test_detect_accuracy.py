@@ -21,7 +21,7 @@ def score(path, leads):
         ("mitdb", [0, 1], 99.93),
         ("nstdb", [0], 98.0),
         ("nstdb", [0, 1], 98.5),
-        ("teledb", [0], 97.3),
+        ("teledb", [0], 97.5),
     ],
 )
 def test_f1(data, splits, database, leads, least_f1):

@@ -10,39 +10,54 @@ import qrsnet
 from qrsnet.stages import conditioner
 
 from ..export import export, load_weights
-from ..job import Job
+from ..job import Job, data_folder
 from ..loop import fit
 from ..muon import Muon
-from . import corpus
+from . import artefacts, corpus
 from .batches import Source, draw_batch
 from .networks import Main, Scout, training_logits
 from .noise import Noises
 
-_STEPS = 25000
+_STEPS = 68000
 _LEARNING_RATE = 4e-3
 _FINE_TUNING_RATE = 4e-4
 # Chosen with set_aside.py.
 _THRESHOLDS = {
-    "beat_logit": -0.45,
-    "rhythm_gain": 0.8,
+    "beat_logit": -0.2,
+    "rhythm_gain": 1.1,
     "noise_logit": 3.0,
     "doubt_low": -2.2,
-    "doubt_high": 1.7,
+    "doubt_high": 1.2,
 }
 _HEAD_WEIGHTS = torch.tensor([1.0, 0.25])  # beat, noise
+
+
+def _artefact_only() -> list[Path]:
+    return [data_folder() / "icu" / name for name in corpus.ARTEFACT_ONLY]
 
 
 def _read(job: Job) -> tuple[list[Source], list[Path]]:
     if job.records is None:
         shares = corpus.SHARES.items()
         sources = [Source(share, corpus.read_database(name)) for name, share in shares]
-        return sources, [path for name in corpus.SHARES for path in corpus.training_records(name)]
+        marked = [path for name in corpus.SHARES for path in corpus.training_records(name)]
+        return sources, marked + _artefact_only()
     annotator = job.annotator or "atr"
     paths = [path for path in job.user_records() if Path(f"{path}.{annotator}").exists()]
     records = [leads for path in paths if (leads := corpus.read_leads(path, annotator))]
     if not records:
         raise ValueError(f"no record in {job.records} has beats in a .{annotator} file")
     return [Source(1, records)], paths
+
+
+def _public_noises(seed: int, sources: list[Source]) -> Noises:
+    """cudb gives no artefact: what lies between its marks may be tachycardia."""
+    by_name = dict(zip(corpus.SHARES, sources, strict=True))
+    records = [
+        leads for name in ("mitdb", "svdb", "qtdb", "icu") for leads in by_name[name].records
+    ]
+    records += map(corpus.read_leads, _artefact_only())
+    return Noises(seed, with_recorded=True, lifted=artefacts.lift(records))
 
 
 def _loss(logits: torch.Tensor, targets: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
@@ -55,7 +70,7 @@ def _hold_then_fall(fraction: float) -> float:
 
 def train(job: Job) -> None:
     sources, records = _read(job)
-    noises = Noises(job.seed, with_recorded=job.records is None)
+    noises = Noises(job.seed, False) if job.records else _public_noises(job.seed, sources)
     torch.manual_seed(job.seed)
     networks = torch.nn.ModuleDict({"main": Main(), "scout": Scout()})
     if job.start_from is not None:

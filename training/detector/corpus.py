@@ -23,11 +23,12 @@ SET_ASIDE = {
     "icu": ("1032", "1456", "1900", "2201", "2879"),
     "cudb": ("cu05", "cu14"),
 }
-# The noise stress test is made from the first two. The rest have beats marked off the QRS, or
-# where the ECG shows none.
+# In these icu records beats are marked where the ECG shows none, so only their artefact is used.
+ARTEFACT_ONLY = ("1242", "1683", "1807", "1858", "2283", "2602", "2733", "2800", "42511")
 _LEFT_OUT = {
-    "mitdb": ("118", "119"),
-    "icu": ("1683", "2283", "2602", "2733", "42511", "1169", "1388", "1998"),
+    "mitdb": ("118", "119"),  # the noise stress test is made from them
+    "icu": (*ARTEFACT_ONLY, "1169", "1388", "1998"),  # the last have their marks off the QRS
+    "cudb": ("cu30",),  # its marks lie among swings that dwarf them
 }
 # Each database's share of the training windows.
 SHARES = {"mitdb": 0.3, "svdb": 0.2, "qtdb": 0.17, "icu": 0.17, "ludb": 0.11, "cudb": 0.05}

@@ -11,24 +11,29 @@ from .noise import Noises, log_uniform
 # A kind of noise: the chance that it is drawn, and its least and greatest size beside a QRS of 1.
 _NOISES = {
     "em": (0.4, 0.08, 0.9),
-    "ma": (0.17, 0.04, 0.7),
+    "lifted": (0.27, 0.05, 0.55),
+    "ma": (0.1, 0.04, 0.6),
     "bw": (0.12, 0.05, 1.0),
-    "steady": (0.15, 0.01, 0.22),
-    "bursts": (0.12, 0.03, 0.35),
-    "jolts": (0.12, 0.03, 0.6),
+    "steady": (0.13, 0.01, 0.22),
+    "bursts": (0.09, 0.03, 0.35),
+    "jolts": (0.1, 0.03, 0.6),
+    "tremor": (0.07, 0.03, 0.3),
 }
 # These never bury the QRS: a network that learns to guess beats under them finds some in any hiss.
-_GAUSSIAN = ("steady", "bursts")
+_GAUSSIAN = ("steady", "bursts", "tremor")
 # The chance of each kind where the heart is lost.
 _NOISES_ALONE = {
-    "white": 0.3,
-    "steady": 0.35,
-    "flicker": 0.07,
-    "bursts": 0.08,
-    "ma": 0.08,
-    "jolts": 0.07,
+    "white": 0.26,
+    "steady": 0.27,
+    "flicker": 0.06,
+    "bursts": 0.06,
+    "ma": 0.07,
+    "jolts": 0.06,
     "em": 0.05,
+    "bw": 0.04,
+    "lifted": 0.13,
 }
+_BURYING_SPAN = 5  # noise that spans this many QRS heights around a beat hides it
 
 
 def _span(rng: Generator, length: int, shortest_s: float, longest_s: float) -> slice:
@@ -91,6 +96,23 @@ def _lose_heart(rng: Generator, window: Window, noises: Noises) -> None:
         window.noise[span][: 7 * RATE] = 0
 
 
+def _knock(rng: Generator, window: Window, noises: Noises) -> None:
+    """Short artefact far larger than the ECG, as when an electrode is touched or let go."""
+    length = len(window.samples)
+    knocks = np.zeros(length, np.float32)
+    for _ in range(rng.integers(1, 4)):
+        span = _span(rng, length, 0.1, 3)
+        size = span.stop - span.start
+        noise = noises.draw(rng, str(rng.choice(("lifted", "lifted", "em", "jolts"))), size + 1)
+        knocks[span] += np.diff(noise) * log_uniform(rng, 0.7, 15)
+    recovery = np.exp(-1 / (RATE * log_uniform(rng, 0.05, 1.5)))
+    knocks = signal.lfilter([1], [1, -recovery], knocks).astype(np.float32)
+    window.samples += knocks
+    if len(window.beats):
+        sharp = knocks - ndimage.uniform_filter1d(knocks, RATE // 8)
+        window.beats = window.beats[qrs_spans(sharp, window.beats) < _BURYING_SPAN]
+
+
 def _interrupt(rng: Generator, window: Window) -> None:
     """The signal goes missing, sticks, or runs into a rail."""
     span = _span(rng, len(window.samples), 0.004, 12)
@@ -101,6 +123,14 @@ def _interrupt(rng: Generator, window: Window) -> None:
     if span.stop - span.start > 0.04 * RATE:
         window.remove_beats(span.start, span.stop)
     window.noise[span] = np.nan
+
+
+def _break_off(rng: Generator, window: Window) -> None:
+    """The signal stops within a beat, where a cut P or Q wave looks much like a QRS complex."""
+    start = max(1, int(rng.choice(window.beats) + rng.uniform(-0.25, 0.1) * RATE))
+    span = slice(start, start + int(rng.uniform(1, 3) * RATE))
+    window.samples[span] = window.noise[span] = np.nan
+    window.remove_beats(span.start, span.stop)
 
 
 def _overload(rng: Generator, window: Window) -> None:
@@ -140,7 +170,9 @@ def damage(rng: Generator, window: Window, noises: Noises) -> None:
         window.samples *= np.exp(_wander(rng, length, rng.uniform(1, 6)) * rng.uniform(0, 0.4))
     if rng.random() < 0.87:
         _add_noise(rng, window, noises)
-    if rng.random() < 0.04:
+    if rng.random() < 0.15:
+        _knock(rng, window, noises)
+    if rng.random() < 0.05:
         _overload(rng, window)
     _pass_through_device(rng, window)
     if rng.random() < 0.07:
@@ -151,3 +183,5 @@ def damage(rng: Generator, window: Window, noises: Noises) -> None:
         _lose_heart(rng, window, noises)
     if rng.random() < 0.1:
         _interrupt(rng, window)
+    if rng.random() < 0.35 and len(window.beats) > 3:
+        _break_off(rng, window)

@@ -1,6 +1,7 @@
 """Noise for training: the recorded kinds, reshaped at random, and invented ones."""
 
 import json
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -26,7 +27,7 @@ def stretched(samples: Samples, start: float, speed: float, length: int) -> Samp
     return lower + (samples[below + 1] - lower) * np.minimum(positions - below, 1).astype("f4")
 
 
-def _unit(noise: np.ndarray) -> Samples:
+def unit(noise: np.ndarray) -> Samples:
     """Scaled as the noise stress test measures it: about each second's own mean."""
     seconds = noise[: len(noise) // RATE * RATE].reshape(-1, RATE)
     return (noise / (np.sqrt(seconds.var(axis=1).mean()) + 1e-12)).astype(np.float32)
@@ -35,7 +36,7 @@ def _unit(noise: np.ndarray) -> Samples:
 def recorded(name: str) -> list[Samples]:
     """Both channels of one of the noise stress test's recordings."""
     recording = qrsnet.read(data_folder() / "nstdb" / name, channel=0)
-    return [_unit(resample(recording[channel], recording.fs)) for channel in (0, 1)]
+    return [unit(resample(recording[channel], recording.fs)) for channel in (0, 1)]
 
 
 def electrode_motion() -> tuple[list[Samples], list[Samples]]:
@@ -60,13 +61,13 @@ def _invent_steady(rng: Generator) -> Samples:
     if rng.random() < 0.75:
         low = log_uniform(rng, 0.05, 40)
         noise = _band(rng, low, max(3, low * log_uniform(rng, 1, 100)), noise)
-    return _unit(noise)
+    return unit(noise)
 
 
 def _invent_bursts(rng: Generator) -> Samples:
     """Noise that comes and goes, as from a muscle at work."""
     swell = ndimage.gaussian_filter1d(rng.standard_normal(_BANK_LENGTH // 8), rng.uniform(1, 20))
-    return _unit(_invent_steady(rng) * np.repeat(np.exp(swell / swell.std() * rng.random()), 8))
+    return unit(_invent_steady(rng) * np.repeat(np.exp(swell / swell.std() * rng.random()), 8))
 
 
 def _invent_jolts(rng: Generator) -> Samples:
@@ -76,27 +77,37 @@ def _invent_jolts(rng: Generator) -> Samples:
     drive[rng.integers(_BANK_LENGTH, size=count)] = rng.laplace(size=count)
     decay = np.exp(-1 / (RATE * log_uniform(rng, 0.003, 1)))
     jolts = signal.lfilter([1], [1, -decay], drive)
-    return _unit(_band(rng, log_uniform(rng, 0.05, 2), log_uniform(rng, 5, 200), jolts))
+    return unit(_band(rng, log_uniform(rng, 0.05, 2), log_uniform(rng, 5, 200), jolts))
+
+
+def _invent_tremor(rng: Generator) -> Samples:
+    """Noise that rings, as from a shaking hand, a swinging cable or a sharp filter."""
+    peak = signal.iirpeak(log_uniform(rng, 2.5, 25), log_uniform(rng, 1, 8), RATE)
+    drive = _invent_jolts(rng) if rng.random() < 0.4 else _invent_bursts(rng)
+    return unit(signal.lfilter(*peak, drive))
 
 
 class Noises:
     """Draws noise of about unit size."""
 
-    def __init__(self, seed: int, with_recorded: bool) -> None:
+    def __init__(self, seed: int, with_recorded: bool, lifted: Sequence[Samples] = ()) -> None:
         rng = np.random.default_rng(seed)
         self._banks = {
             "steady": [_invent_steady(rng) for _ in range(300)],
             "bursts": [_invent_bursts(rng) for _ in range(300)],
             "jolts": [_invent_jolts(rng) for _ in range(500)],
+            "tremor": [_invent_tremor(rng) for _ in range(300)],
         }
+        if lifted:
+            self._banks["lifted"] = [unit(piece) for piece in lifted]
         if with_recorded:
             self._banks.update(em=electrode_motion()[0], ma=recorded("ma"), bw=recorded("bw"))
 
     def draw(self, rng: Generator, kind: str, length: int) -> Samples:
-        """`kind` is steady, bursts, jolts, em, ma or bw. Invented kinds stand in if need be."""
+        """Invented kinds stand in for the recorded em, ma, bw and lifted, if need be."""
         if kind not in self._banks:
             kind = "bursts" if kind == "ma" else "jolts"
-        if kind not in ("em", "ma", "bw"):
+        if kind not in ("em", "ma", "bw", "lifted"):
             return self._piece(rng, kind, length, 1)
         noise = self._piece(rng, kind, length, log_uniform(rng, 0.7, 1.4))
         if rng.random() < 0.4:

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 import qrsnet
 
 from ..job import data_folder
-from . import corpus, noise
+from . import artefacts, corpus, noise
 
 _MINUTES = 10
 _CLEAN_MINUTES, _NOISY_MINUTES = 1, 4
-_STRESS_DECIBELS = (6, 0, -6)
 
 
 @dataclass(frozen=True)
@@ -41,28 +40,35 @@ def _as_recorded(database: str, name: str) -> Case:
     return Case(database, name, signal, recording.fs, beats, annotations.excluded)
 
 
-def _stressed(database: str, name: str, motion: list[corpus.Samples]) -> list[Case]:
-    """The record, clean and then under electrode motion at the stress test's harder levels."""
+def _stressed(database: str, name: str, group: str, noises: list[corpus.Samples], db: int) -> Case:
+    """The record, clean and then under a noise for each lead, at the stress test's ratio."""
     leads = corpus.read_leads(data_folder() / database / name)
     onset = _CLEAN_MINUTES * 60 * corpus.RATE
     length = onset + _NOISY_MINUTES * 60 * corpus.RATE
     clean = np.stack([lead.samples[:length] for lead in leads], axis=1)
-    added = np.stack([np.resize(np.append(em, em[::-1]), length) for em in motion], axis=1)
+    added = np.stack([np.resize(np.append(n, n[::-1]), length) for n in noises], axis=1)
     added = np.where(np.arange(length)[:, None] < onset, 0, added - added[onset])
     beats = np.round(leads[0].beats[leads[0].beats < length]).astype(np.int64)
-    none = np.empty((0, 2), np.int64)
-    return [
-        Case(f"{db} dB", name, clean + added * 10 ** (-db / 20) / 8**0.5, corpus.RATE, beats, none)
-        for db in _STRESS_DECIBELS
+    noisy = clean + added * 10 ** (-db / 20) / 8**0.5
+    return Case(f"{group}, {db} dB", name, noisy, corpus.RATE, beats, np.empty((0, 2), np.int64))
+
+
+def _lifted() -> list[corpus.Samples]:
+    paths = [
+        data_folder() / db / n for db in ("mitdb", "svdb", "icu") for n in corpus.SET_ASIDE[db]
     ]
+    return [noise.unit(piece) for piece in artefacts.lift(map(corpus.read_leads, paths))]
 
 
 def cases() -> list[Case]:
-    motion = noise.electrode_motion()[1]
+    motion, lifted = noise.electrode_motion()[1], _lifted()
+    rng = np.random.default_rng(0)
     found = [_as_recorded(db, name) for db, names in corpus.SET_ASIDE.items() for name in names]
     for database in ("mitdb", "svdb"):
         for name in corpus.SET_ASIDE[database]:
-            found += _stressed(database, name, motion)
+            found += [_stressed(database, name, "motion", motion, db) for db in (6, 0, -6)]
+            shuffled = [np.concatenate(list(rng.permutation(lifted))) for _ in motion]
+            found += [_stressed(database, name, "artefact", shuffled, db) for db in (6, 0)]
     return found
 
 

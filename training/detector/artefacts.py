@@ -1,0 +1,78 @@
+"""Real artefact, lifted out of ECG records, which hold more kinds of it than nstdb does."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import ndimage, signal
+
+from .corpus import RATE, Lead, Samples
+
+LENGTH = 40 * RATE
+
+_BEFORE, _AFTER = int(0.3 * RATE), int(0.5 * RATE)  # the reach of a beat's waves
+_QRS_REACH = int(0.12 * RATE)
+_LEAST_SPAN = 0.25  # of a disturbed gap in the QRS band, beside a QRS of 1
+_LEAST_RUN = 3  # fewer disturbed gaps in a row may be an odd beat's own waves
+_MOST_LIKENESS = 0.7
+_MOST_PIECES = 3  # from one lead, so that none prevails
+_QRS_BAND = signal.butter(2, (4, 30), "bandpass", fs=RATE, output="sos")
+_DRIFT = signal.butter(1, 0.3, "highpass", fs=RATE, output="sos")
+
+
+def _gaps(lead: Lead) -> list[Samples]:
+    """What lies between the QRS complexes, less the usual P and T waves; empty where unknown."""
+    beats = np.round(lead.beats).astype(int)
+    beats = beats[(beats >= _BEFORE) & (beats < len(lead.samples) - _AFTER)]
+    if len(beats) < 20:
+        return []
+    around = lead.samples[beats[:: 1 + len(beats) // 300, None] + np.arange(-_BEFORE, _AFTER)]
+    usual = np.median(around - np.median(around, axis=1, keepdims=True), axis=0)
+    usual *= signal.windows.tukey(len(usual), 0.3)
+    rest = lead.samples.copy()
+    for beat in beats:
+        rest[beat - _BEFORE : beat + _AFTER] -= usual
+    return [
+        rest[start : start if lead.unknown[start:end].any() else end]
+        for start, end in zip(beats[:-1] + _QRS_REACH, beats[1:] - _QRS_REACH, strict=True)
+    ]
+
+
+def _recurs(gaps: list[np.ndarray], index: int) -> bool:
+    """Whether a gap is like one nearby, as the heart's own waves and pacing spikes are."""
+    gap = gaps[index]
+    others = gaps[max(index - 3, 0) : index] + gaps[index + 1 : index + 4]
+    likeness = (
+        np.correlate(gap, other, "full").max()
+        / (np.linalg.norm(gap) * np.linalg.norm(other) + 1e-9)
+        for other in others
+    )
+    return sum(value > _MOST_LIKENESS for value in likeness) > 1
+
+
+def _pieces(lead: Lead) -> list[Samples]:
+    slopes = [np.diff(gap) for gap in _gaps(lead) if len(gap) > RATE // 8]
+    if not slopes:
+        return []
+    sizes = np.array([len(slope) for slope in slopes])
+    starts = np.cumsum(sizes) - sizes
+    joined = np.concatenate(slopes)
+    band = signal.sosfilt(_QRS_BAND, joined.cumsum())
+    spans = np.maximum.reduceat(band, starts) - np.minimum.reduceat(band, starts)
+    disturbed = spans > _LEAST_SPAN
+    gaps = np.split(band, starts[1:])
+    disturbed[disturbed] = [not _recurs(gaps, int(index)) for index in np.flatnonzero(disturbed)]
+    disturbed = ndimage.binary_opening(disturbed, np.ones(_LEAST_RUN))
+    if sizes[disturbed].sum() < LENGTH / 5:
+        return []
+    gains = np.repeat(
+        1 / np.maximum(spans, 1), sizes
+    )  # tames the largest, which would hide the rest
+    artefact = signal.sosfilt(_DRIFT, (joined * gains)[np.repeat(disturbed, sizes)].cumsum())
+    count = int(np.clip(len(artefact) // LENGTH, 1, _MOST_PIECES))
+    repeated = np.resize(np.append(artefact, artefact[::-1]), count * LENGTH)
+    return list(repeated.reshape(count, LENGTH).astype(np.float32))
+
+
+def lift(records: Iterable[list[Lead]]) -> list[Samples]:
+    """Pieces of LENGTH samples: the disturbed gaps between beats, joined end to end."""
+    return [piece for leads in records for lead in leads for piece in _pieces(lead)]
