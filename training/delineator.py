@@ -1,6 +1,7 @@
 """The built-in delineator: a small U-Net that labels one lead at 125 rows a second."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,11 +16,13 @@ from training.waves import leads
 from training.waves.recipe import optimise, write_model
 from training.waves.windows import Windows, recorded_noise
 
-STEPS = 4500
+STEPS = 21000
+LAST_STAGE = 7  # the last seventh of the steps
 BATCH = 16
 WINDOW = 1280  # samples
-WITHOUT_P = 0.18
-WIDTHS = (16, 32, 32, 48, 48)  # channels at 125, 62.5, ... rows a second
+WITHOUT_P = 0.16
+RESHAPED = 0.6
+WIDTHS = (32, 48, 48, 64, 64)  # channels at 125, 62.5, ... rows a second
 QTDB_SLACK = 0.008  # seconds; its marks serve two leads at once, so fit neither exactly
 
 
@@ -68,7 +71,7 @@ def public_sources(
     holter = [lead for record in mitdb for lead in leads.arrhythmia(record)]
     return [
         (11, [lead for record in ludb for lead in leads.by_lead(record)]),
-        (3, [lead for record in qtdb for lead in leads.qtdb(record, QTDB_SLACK)]),
+        (4, [lead for record in qtdb for lead in leads.qtdb(record, QTDB_SLACK)]),
         (0.8, holter),
         (1.2, [lead for lead in holter if leads.often_without_p(lead)]),
     ]
@@ -77,19 +80,24 @@ def public_sources(
 def train(job: Job) -> None:
     if job.records:
         records = job.user_records()
-        windows = Windows(
-            [(1, leads.users_own(job))], [], delineator_input, WINDOW, BATCH, WITHOUT_P
-        )
+        sources: leads.Sources = [(1, leads.users_own(job))]
     else:
         splits = [split(database, "train") for database in ("ludb", "qtdb", "mitdb")]
         records = [record for part in splits for record in part]
         sources = public_sources(*splits)
-        windows = Windows(sources, recorded_noise(), delineator_input, WINDOW, BATCH, WITHOUT_P)
+    noises = [] if job.records else recorded_noise()
+    windows = Windows(sources, noises, delineator_input, WINDOW, BATCH, WITHOUT_P, RESHAPED)
     torch.manual_seed(job.seed)
     network = Delineator()
     if job.start_from:
         load_weights(network, job.start_from)
-    optimizer = Muon(network.parameters(), lr=5e-4 if job.start_from else 5e-3, weight_decay=0.1)
+    optimizer = Muon(network.parameters(), lr=5e-4 if job.start_from else 4e-3, weight_decay=0.1)
     steps = STEPS if job.steps is None else job.steps
-    optimise(network, optimizer, windows, job, steps, "delineator.pt")
+    last_steps = steps // LAST_STAGE
+    optimise(network, optimizer, windows, job, steps - last_steps, "delineator.pt")
+    # Ending on windows that are nearly as recorded sharpens the boundaries.
+    windows = replace(windows, reshaped=0, long_qt=0.1, calm=0.75, without_p=0.24)
+    optimizer = Muon(network.parameters(), lr=5e-4, weight_decay=0.1)
+    later = replace(job, seed=job.seed + 1)
+    optimise(network, optimizer, windows, later, last_steps, "delineator-last.pt")
     write_model(network, "builtin", WINDOW, records, job)

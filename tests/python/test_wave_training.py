@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qrsnet import Model, write_annotations
 from training import delineator, dens
 from training.job import Job
-from training.waves import leads, marks
+from training.waves import atria, leads, marks, reshape
 from training.waves.fast import accelerated
 from training.waves.windows import partial_label_loss
 
@@ -39,6 +39,28 @@ def test_labels_claim_no_more_than_the_marks(record):
     assert_array_equal(own.labels, labels)
     expected = [leads.ANY, leads.P, leads.NONE, leads.QRS, leads.NONE | leads.T, leads.T, leads.ANY]
     assert list(labels[[50, 110, 130, 150, 180, 230, 1150]]) == expected
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_moved_p_waves_keep_their_labels(record, seed):
+    (lead,) = leads.users_own(Job(record, record, record.parent, "wav"))
+    labels = np.where(lead.labels == leads.NONE | leads.T, leads.T, lead.labels)[100:1040]
+    trace = lead.samples[100:1040].astype(float)
+    moved, marked = atria.move_p_waves(np.random.default_rng(seed), trace.copy(), labels)
+    for wave in (leads.P, leads.QRS, leads.T):
+        assert_allclose(moved[marked == wave], trace[labels == wave] - trace[0], atol=0.01)
+    assert np.sum(marked == leads.NONE) != np.sum(labels == leads.NONE)
+    assert_array_equal(np.isnan(moved), marked == leads.ANY)
+
+
+@pytest.mark.parametrize("change", [reshape.reshape, reshape.prolong_qt])
+def test_a_reshaped_beat_keeps_its_labels(record, change):
+    (lead,) = leads.users_own(Job(record, record, record.parent, "wav"))
+    trace, labels = lead.samples[100:1040].astype(float), lead.labels[100:1040]
+    changed, marked = change(np.random.default_rng(0), trace, labels)
+    assert not np.array_equal(marked, labels)
+    assert np.abs(changed[marked == leads.NONE]).max() < 0.01
+    assert np.all(marked[changed > 0.6 * changed.max()] == leads.QRS)
 
 
 def test_the_loss_counts_every_allowed_class():

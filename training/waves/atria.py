@@ -1,4 +1,4 @@
-"""Windows without P waves. The databases have too few for a network to learn not to invent them."""
+"""Windows with the P waves moved or taken out. The databases hold too few of either."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,22 +48,51 @@ def _fibrillation(rng: np.random.Generator, length: int) -> Trace:
     return wandering(0, 1) * (np.sin(phase) + rng.uniform(-0.5, 0.5) * np.sin(2 * phase))
 
 
+def _rests(labels: Labels, before: int) -> NDArray[np.int64]:
+    """Rows of (start, end) of the stretches without a wave that lead up to one of kind `before`."""
+    runs = _runs(labels == NONE)
+    return runs[(runs[:, 1] < len(labels)) & (labels.take(runs[:, 1], mode="clip") & before != 0)]
+
+
+def _retimed(trace: Trace, labels: Labels, repeats: NDArray[np.int64]) -> tuple[Trace, Labels]:
+    """Each sample `repeats` times, with no step where some are left out, centred in the window."""
+    slopes = np.nan_to_num(np.diff(trace, prepend=trace[0]))
+    joined = np.repeat(slopes / np.maximum(repeats, 1), repeats).cumsum()
+    joined[np.repeat(np.isnan(trace), repeats)] = np.nan
+    places = np.arange(len(trace)) + (len(joined) - len(trace)) // 2
+    inside = (places >= 0) & (places < len(joined))
+    return (
+        np.where(inside, joined.take(places, mode="clip"), np.nan),
+        np.where(inside, np.repeat(labels, repeats).take(places, mode="clip"), ANY).astype("u1"),
+    )
+
+
+def move_p_waves(rng: np.random.Generator, trace: Trace, labels: Labels) -> tuple[Trace, Labels]:
+    """P waves nearer to the T wave before, evenly or not, and perhaps a long PR interval."""
+    trace[labels == ANY] = np.nan
+    repeats = np.ones(len(trace), np.int64)
+    usual_cut, even = min(1, rng.uniform(0.3, 1.3)), rng.random() < 0.5
+    for start, end in _rests(labels, before=P):
+        cut = int((end - start - 1) * (usual_cut if even else rng.random()))
+        repeats[end - 1 - cut : end - 1] = 0
+    if rng.random() < 0.3:
+        stretch = rng.integers(2, 5)
+        for start, end in _rests(labels, before=QRS):
+            if start > 0 and labels[start - 1] & P and end - start < 0.08 * WAVE_RATE:
+                repeats[start:end] = stretch
+    return _retimed(trace, labels, repeats)
+
+
 def as_fibrillation(rng: np.random.Generator, trace: Trace, labels: Labels) -> tuple[Trace, Labels]:
     """No P waves, and mostly an irregular rhythm and f waves. What has no labels is cut out."""
     trace[labels == ANY] = np.nan
     height = erase_p_waves(rng, trace, labels, share=1)
     if rng.random() < 0.8:
-        kept = np.ones(len(trace), bool)
-        for start, end in _runs(labels == NONE):
-            if end < len(trace) and labels[end] & QRS and end - start > 4 * _FRINGE:
-                first = start + _FRINGE
-                last = first + rng.integers(end - first - 2 * _FRINGE)
-                kept[first:last] = False
-                trace[last:] += np.nan_to_num(trace[first] - trace[last])
-        lost = len(trace) - kept.sum()
-        padding = lost // 2, lost - lost // 2
-        trace = np.pad(trace[kept], padding, constant_values=np.nan)
-        labels = np.pad(labels[kept], padding, constant_values=ANY)
+        repeats = np.ones(len(trace), np.int64)
+        for start, end in _rests(labels, before=QRS):
+            if end - start > 4 * _FRINGE:
+                repeats[start + _FRINGE :][: rng.integers(end - start - 3 * _FRINGE)] = 0
+        trace, labels = _retimed(trace, labels, repeats)
     if rng.random() < 0.75:
         trace += height * rng.uniform(0.1, 1) * _fibrillation(rng, len(trace))
     return trace, labels

@@ -12,8 +12,9 @@ from qrsnet.stages.waves import WAVE_RATE
 from training.job import data_folder
 
 from . import marks
-from .atria import Trace, as_fibrillation, erase_p_waves
+from .atria import Trace, as_fibrillation, erase_p_waves, move_p_waves
 from .leads import ANY, Labels, Lead, Sources
+from .reshape import prolong_qt, reshape
 
 _CONTEXT = 300  # samples beside a window, for the filters and the scale
 _CLASSES_OF_LABEL = torch.tensor([[label >> bit & 1 for bit in range(4)] for label in range(16)])
@@ -36,6 +37,9 @@ class Windows:
     length: int
     batch_size: int
     without_p: float = 0  # the share of windows that lose some or all of their P waves
+    reshaped: float = 0  # the share of windows whose waves change in length and height
+    long_qt: float = 0  # the share of windows whose QT intervals are prolonged
+    calm: float = 0  # the share of windows that get no noise
 
     def batch(self, rng: np.random.Generator) -> tuple[torch.Tensor, torch.Tensor]:
         """Inputs shaped (batch, 1, length), and labels shaped (batch, length)."""
@@ -49,14 +53,19 @@ class Windows:
 
     def _window(self, rng: np.random.Generator, lead: Lead) -> tuple[NDArray[np.float32], Labels]:
         trace, labels = _cut(rng, lead, self.length + 2 * _CONTEXT)
+        if self.reshaped and rng.random() < self.reshaped:
+            trace, labels = reshape(rng, trace, labels)
+        if self.long_qt and lead.has_waves and rng.random() < self.long_qt:
+            trace, labels = prolong_qt(rng, trace, labels)
         if self.without_p and lead.has_waves and rng.random() < self.without_p:
             if rng.random() < 0.3:
                 erase_p_waves(rng, trace, labels, share=0.3)
             else:
                 trace, labels = as_fibrillation(rng, trace, labels)
         elif self.without_p and lead.has_waves and rng.random() < 0.3:
-            trace[labels == ANY] = np.nan  # or such a cut would betray fibrillation
-        trace = self._disturb(rng, trace)
+            trace, labels = move_p_waves(rng, trace, labels)
+        if not (self.calm and rng.random() < self.calm):
+            trace = self._disturb(rng, trace)
         if rng.random() < 0.15:  # a gap, or an end of the record
             start = rng.integers(len(trace))
             trace[start : start + rng.integers(10, len(trace) // 2)] = np.nan
