@@ -64,9 +64,7 @@ def _pieces(lead: Lead) -> list[Samples]:
     disturbed = ndimage.binary_opening(disturbed, np.ones(_LEAST_RUN))
     if sizes[disturbed].sum() < LENGTH / 5:
         return []
-    gains = np.repeat(
-        1 / np.maximum(spans, 1), sizes
-    )  # tames the largest, which would hide the rest
+    gains = np.repeat(1 / np.maximum(spans, 1), sizes)  # or the largest would hide the rest
     artefact = signal.sosfilt(_DRIFT, (joined * gains)[np.repeat(disturbed, sizes)].cumsum())
     count = int(np.clip(len(artefact) // LENGTH, 1, _MOST_PIECES))
     repeated = np.resize(np.append(artefact, artefact[::-1]), count * LENGTH)
