@@ -156,7 +156,15 @@ def test_a_row_with_only_a_remark_is_no_sample(read):
 
 
 @pytest.mark.parametrize(
-    ("start", "line"), [("1.2x5", 1), ("-0.5?", 1), ("ecg\n1.2x5", 2), ("0.5\n0.25\nerror", 3)]
+    ("start", "line"),
+    [
+        ("1.2x5", 1),
+        ("-0.5?", 1),
+        ("ecg\nabout 0.25", 2),
+        ("\uff10\uff0e\uff15", 1),
+        ("ecg\n1.2x5", 2),
+        ("0.5\n0.25\nerror", 3),
+    ],
 )
 def test_a_spoilt_value_at_the_start_is_reported(read, start, line):
     with pytest.warns(qrsnet.RecordingWarning, match=f"after line {line}, .* spoilt row"):
@@ -164,7 +172,7 @@ def test_a_spoilt_value_at_the_start_is_reported(read, start, line):
     np.testing.assert_array_equal(recording.ecg, SIGNAL)
 
 
-@pytest.mark.parametrize("heading", ["250Hz", "12 lead", "V1"])
+@pytest.mark.parametrize("heading", ["250Hz", "12 lead", "V1", "Gain: 2.5", "Lead 2"])
 def test_a_heading_with_digits_is_no_spoilt_value(read, heading):
     recording = read("\n".join([heading, *map(str, SIGNAL)]), fs=250)
     np.testing.assert_array_equal(recording.ecg, SIGNAL)

@@ -199,6 +199,16 @@ static qrsnet_status find_first_row(qn_layout *layout)
                    layout->lines[body].number, layout->lines[body].text);
 }
 
+/* Such as "0.2x", "about 0.25" and a number in wide digits, but not "12 lead" or "Gain: 2.5". */
+static bool resembles_value(const char *text, char decimal)
+{
+    const char *blank = strchr(text, ' ');
+    if (blank != NULL)
+        return strcspn(text, ":=,;") > (size_t)(blank - text) &&
+               qn_read_cell(blank + 1, decimal).has_mark;
+    return qn_is_digit(text[*text == '-']) || strstr(text, "\uFF0E") != NULL;
+}
+
 /* A spoilt row among the first few passes for the end of a preamble, with the rows before it. */
 static void find_spoilt_row(qn_layout *layout)
 {
@@ -206,13 +216,11 @@ static void find_spoilt_row(qn_layout *layout)
     if (above == SIZE_MAX || layout->lines[above].number == layout->rate.line)
         return;
     const char *text = layout->lines[above].text;
-    const bool begins_as_number = layout->width == 1 && qn_is_digit(text[*text == '-']) &&
-                                  strchr(text, ' ') == NULL && judge_row(layout, above) == NO_ROW;
+    const bool is_like_value = layout->width == 1 && resembles_value(text, layout->dialect.decimal);
     const size_t earlier = row_above(layout, above);
-    const bool follows_row = earlier != SIZE_MAX && layout->headings < 2 &&
-                             judge_row(layout, earlier) == GOOD_ROW &&
-                             judge_row(layout, above) == NO_ROW;
-    if (begins_as_number || follows_row)
+    const bool follows_row =
+        earlier != SIZE_MAX && layout->headings < 2 && judge_row(layout, earlier) == GOOD_ROW;
+    if ((is_like_value || follows_row) && judge_row(layout, above) == NO_ROW)
         layout->spoilt = &layout->lines[above];
 }
 
