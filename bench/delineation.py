@@ -28,6 +28,7 @@ from qrsnet import (
     read_annotations,
 )
 from qrsnet.stages.waves import WAVE_CLASSES, wave_probabilities
+from training.masks import runs
 from training.waves import leads, marks
 
 Signal = NDArray[np.float64]
@@ -147,10 +148,9 @@ def report_samples(name: str, cases: list[Case]) -> None:
     for case in cases:
         allowed = leads.wave_labels(case.waves, case.spans, len(case.signal), case.fs)
         near = case.near_spans(np.arange(len(case.signal)))
-        for part in np.split(np.arange(len(near)), np.flatnonzero(np.diff(near)) + 1):
-            if near[part[0]]:
-                labels.append(class_of_label[allowed[part]])
-                probabilities.append(wave_probabilities(case.signal[part], case.fs, model))
+        for start, end in runs(near):
+            labels.append(class_of_label[allowed[start:end]])
+            probabilities.append(wave_probabilities(case.signal[start:end], case.fs, model))
     result = evaluate_wave_samples(np.concatenate(labels), np.concatenate(probabilities))
     shares = 100 * result.confusion / result.confusion.sum(axis=1, keepdims=True)
     rows = [
@@ -161,14 +161,11 @@ def report_samples(name: str, cases: list[Case]) -> None:
     print(f"\nROC area: micro {result.micro_roc_area:.4f}, macro {result.roc_areas.mean():.4f}")
 
 
-def report_ds2(minutes: float | None) -> None:
+def report_ds2() -> None:
     model, total = Model("dens"), Score()
     for record in records("mitdb"):
         signal, fs, _ = marks.read_leads(record)
-        lead = signal[: None if minutes is None else round(60 * minutes * fs), 0]
-        truth = read_annotations(record, "atr")
-        beats = truth.beats[truth.beats < len(lead)]
-        total += evaluate(beats, detect(lead, fs, model), fs, excluded=truth.excluded)
+        total += evaluate(read_annotations(record, "atr"), detect(signal[:, 0], fs, model), fs)
     shares = total.sensitivity, total.positive_predictivity, total.f1
     row = [str(total.tp), str(total.fn), str(total.fp), *(f"{100 * s:.2f}" for s in shares)]
     print_table(["TP", "FN", "FP", "Se", "+P", "F1"], [row])
@@ -213,7 +210,6 @@ def main() -> None:
         default=["delineator", "dens", "neurokit2"],
         help="built-in models, model files or neurokit2",
     )
-    parser.add_argument("--minutes", type=float, help="for ds2: only the start of each record")
     arguments = parser.parse_args()
     if arguments.table == "ludb":
         report_points(arguments.methods, list(ludb_cases(records("ludb"))))
@@ -226,7 +222,7 @@ def main() -> None:
     elif arguments.table == "absent":
         report_absent_p()
     elif arguments.table == "ds2":
-        report_ds2(arguments.minutes)
+        report_ds2()
     else:
         report_speed(arguments.methods)
 

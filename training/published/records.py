@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from qrsnet import read, read_annotations
 from qrsnet.stages.filter import bridge_gaps, resample
+from training.masks import runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Record:
 
     def unscored_spans(self) -> NDArray[np.int64]:
         """Rows of (start, end)."""
-        return np.flatnonzero(np.diff(np.pad(~self.scored, 1))).reshape(-1, 2)
+        return runs(~self.scored)
 
     def centred(self) -> "Record":
         return replace(self, ecg=self.ecg - self.ecg.mean())

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qrsnet.stages.waves import WAVE_RATE
+from training.masks import runs
 
 from .leads import ANY, NONE, QRS, Labels, P
 
@@ -12,17 +13,12 @@ Trace = NDArray[np.float64]
 _FRINGE = 4  # samples beyond a P wave's marks that go with it
 
 
-def _runs(mask: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """Rows of (start, end)."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
 def erase_p_waves(rng: np.random.Generator, trace: Trace, labels: Labels, share: float) -> float:
     """Levels a share of the P waves in place, and keeps their noise. Returns their height."""
     is_p = (labels & P != 0) & (labels != ANY)
     noise = trace - np.convolve(trace, [0.25, 0.5, 0.25], "same")
     heights = [0.0]
-    for start, end in _runs(is_p):
+    for start, end in runs(is_p):
         start, end = start - _FRINGE, end + _FRINGE
         if start < 1 or end >= len(trace) or rng.random() >= share:
             continue
@@ -50,8 +46,9 @@ def _fibrillation(rng: np.random.Generator, length: int) -> Trace:
 
 def _rests(labels: Labels, before: int) -> NDArray[np.int64]:
     """Rows of (start, end) of the stretches without a wave that lead up to one of kind `before`."""
-    runs = _runs(labels == NONE)
-    return runs[(runs[:, 1] < len(labels)) & (labels.take(runs[:, 1], mode="clip") & before != 0)]
+    rests = runs(labels == NONE)
+    ends = rests[:, 1]
+    return rests[(ends < len(labels)) & (labels.take(ends, mode="clip") & before != 0)]
 
 
 def _retimed(trace: Trace, labels: Labels, repeats: NDArray[np.int64]) -> tuple[Trace, Labels]:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from qrsnet.stages.waves import WAVE_RATE
+from training.masks import runs
 
 from .atria import Trace
 from .leads import ANY, QRS, Labels, P
@@ -13,8 +14,7 @@ _PACE, _HEIGHT = 0.07, 0.2  # the spread of each harmonic, in natural logarithms
 
 def _phase(labels: Labels) -> Trace | None:
     """In beats, through the QRS complexes' centres and on beyond them."""
-    edges = np.flatnonzero(np.diff(labels == QRS, prepend=False, append=False))
-    centres = edges.reshape(-1, 2).mean(axis=1)
+    centres = runs(labels == QRS).mean(axis=1)
     if len(centres) < 2:
         return None
     more = len(labels) / np.median(np.diff(centres))
