@@ -4,7 +4,7 @@ import qrsnet
 from bench.delineation import ludb_cases, score, wave_f1
 
 LEAST_F1 = {"P": 97.5, "QRS": 99.7, "T": 99.3}
-MOST_SD_MS = {"p_on": 12.7, "p_off": 12.7, "qrs_on": 6.8, "qrs_off": 10.1, "t_off": 22}
+MOST_SD_MS = {"p_on": 12.7, "p_off": 12.7, "qrs_on": 6.8, "qrs_off": 10, "t_off": 22}
 
 
 def test_ludb(data, splits):

@@ -80,8 +80,8 @@ def test_a_violently_noisy_first_minute(ecg, size):
     found = detect(signal)
     assert_beats(found, beats[beats >= 60 * FS], ignoring=(60, 60.5))
     ((start, end, cause),) = spans(found)
-    assert cause == "noise"
-    assert (start, end) == pytest.approx((0, 60 * FS), abs=FS / 2)
+    assert (start, cause) == (0, "noise")
+    assert end == pytest.approx(60 * FS, abs=FS / 2)
 
 
 @pytest.mark.parametrize("rail", [5.0, -5.0])
