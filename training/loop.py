@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -19,10 +20,25 @@ def warm_cosine(fraction: float) -> float:
     return min(1.0, 0.02 + fraction / 0.03) * (0.505 + 0.495 * math.cos(math.pi * fraction))
 
 
+def hold_then_fall(fraction: float) -> float:
+    """Up over the first 1% of a run, level until 30%, then straight down to 1%."""
+    return min(0.02 + fraction / 0.01, 1.0, 0.01 + (1 - fraction) / 0.7)
+
+
 def fit(
     network: torch.nn.Module,
     optimizer: torch.optim.Optimizer,
     batch_loss: Callable[[np.random.Generator], torch.Tensor],
+    **settings: Any,
+) -> None:
+    """As `fit_steps`, for batches that do not depend on the step's number."""
+    fit_steps(network, optimizer, lambda _, rng: batch_loss(rng), **settings)
+
+
+def fit_steps(
+    network: torch.nn.Module,
+    optimizer: torch.optim.Optimizer,
+    step_loss: Callable[[int, np.random.Generator], torch.Tensor],
     *,
     steps: int,
     seed: int,
@@ -48,7 +64,7 @@ def fit(
         rng = np.random.default_rng([seed, step])
         torch.default_generator.manual_seed(int(rng.integers(2**62)))
         optimizer.zero_grad(set_to_none=True)
-        loss = batch_loss(rng)
+        loss = step_loss(step, rng)
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), max_norm, error_if_nonfinite=True)
         optimizer.step()

@@ -10,10 +10,11 @@ from .noise import Noises, log_uniform
 
 # A kind of noise: the chance that it is drawn, and its least and greatest size beside a QRS of 1.
 _NOISES = {
-    "motion": (0.3, 0.1, 0.9),
+    "motion": (0.24, 0.1, 0.9),
+    "strides": (0.2, 0.12, 0.9),
     "hurried": (0.07, 0.1, 0.8),
-    "lifted": (0.14, 0.05, 0.55),
-    "episodes": (0.18, 0.07, 0.7),
+    "lifted": (0.12, 0.05, 0.55),
+    "episodes": (0.16, 0.07, 0.7),
     "ma": (0.1, 0.04, 0.6),
     "bw": (0.12, 0.05, 1.0),
     "steady": (0.13, 0.01, 0.22),
@@ -25,18 +26,19 @@ _NOISES = {
 _GAUSSIAN = ("steady", "bursts", "tremor")
 # The chance of each kind where the heart is lost.
 _NOISES_ALONE = {
-    "white": 0.21,
-    "steady": 0.17,
+    "white": 0.18,
+    "steady": 0.13,
     "flicker": 0.05,
     "bursts": 0.05,
     "hum": 0.03,
-    "ma": 0.07,
-    "jolts": 0.05,
-    "motion": 0.17,
-    "bw": 0.06,
-    "hurried": 0.03,
-    "lifted": 0.06,
-    "episodes": 0.05,
+    "ma": 0.05,
+    "jolts": 0.04,
+    "motion": 0.13,
+    "strides": 0.2,
+    "bw": 0.04,
+    "hurried": 0.02,
+    "lifted": 0.04,
+    "episodes": 0.04,
 }
 _BURYING_SPAN = 5  # noise that spans this many QRS heights around a beat hides it
 
@@ -192,7 +194,7 @@ def damage(rng: Generator, window: Window, noises: Noises) -> None:
         at = rng.integers(length)
         level = window.samples[at] if rng.random() < 0.5 else np.median(window.samples[::16])
         window.samples[at:] = level + (window.samples[at:] - level) * log_uniform(rng, 0.06, 16)
-    if rng.random() < 0.12:
+    if rng.random() < 0.14:
         _lose_heart(rng, window, noises)
     if rng.random() < 0.1:
         _interrupt(rng, window)

@@ -135,6 +135,31 @@ def _hurried(wander: Samples, factor: int) -> Samples:
     return unit(signal.sosfilt(signal.butter(1, 0.3, "highpass", fs=RATE, output="sos"), fast))
 
 
+def in_step(rng: Generator, motion: Samples) -> Samples:
+    """The liveliest moment of `motion`, again at each stride, but less alike than beats are."""
+    period = log_uniform(rng, 0.45, 1.5) * RATE
+    slope = ndimage.gaussian_filter1d(np.gradient(motion), log_uniform(rng, 0.004, 0.016) * RATE)
+    size = int(period * rng.uniform(0.5, 1.3))
+    starts = rng.integers(len(slope) - size, size=(rng.choice((1, 1, 2)), 4))  # feet, candidates
+    candidates = slope[starts[..., None] + np.arange(size)] * signal.windows.tukey(size, 0.4)
+    feet = [foot[np.abs(foot).max(axis=1).argmax()] for foot in candidates]
+
+    count = int(len(motion) / period * 1.5) + 4
+    pace = rng.normal(0, log_uniform(rng, 0.02, 0.15), count) + rng.normal(0, 0.01, count).cumsum()
+    places = (period * np.exp(pace)).cumsum().astype(int)
+    warp, swell = rng.uniform(0.1, 0.28), rng.uniform(0.22, 0.6)
+    times, knots = np.arange(2 * size), np.linspace(0, 2 * size, 9)
+    strides = np.zeros(len(motion) + 4 * size + int(2 * period))
+    for stride, place in enumerate(places[places < len(strides) - 2 * size]):
+        speed = np.exp(rng.normal(0, warp))
+        gain = np.interp(times, knots, np.exp(rng.normal(0, swell, len(knots))))
+        foot = np.interp((times - size) * speed + size / 2, times[:size], feet[stride % len(feet)])
+        strides[place : place + 2 * size] += foot * gain
+    recovery = np.exp(-1 / (RATE * log_uniform(rng, 0.1, 0.8)))
+    strides = signal.lfilter([1], [1, -recovery], strides)[-2 * size - len(motion) : -2 * size]
+    return unit(unit(strides) + motion * log_uniform(rng, 0.25, 0.8))
+
+
 class Noises:
     """Draws noise of about unit size."""
 
@@ -159,6 +184,9 @@ class Noises:
 
     def draw(self, rng: Generator, kind: str, length: int) -> Samples:
         """Invented kinds stand in for recorded ones that are not at hand."""
+        if kind == "strides":
+            source = str(rng.choice(("motion", "motion", "hurried", "lifted", "episodes")))
+            return in_step(rng, self.draw(rng, source, max(length, 4 * RATE)))[:length]
         if kind not in self._banks:
             kind = "bursts" if kind == "ma" else "motion"
         if kind in ("steady", "bursts", "jolts", "tremor"):

@@ -77,7 +77,8 @@ def unseen_noises() -> dict[str, list[corpus.Samples]]:
     """Pieces of noise that no training run draws."""
     rng = np.random.default_rng(_MOTION_SEED)
     motion = [noise.invent_motion(rng)[: artefacts.LENGTH // 4] for _ in range(60)]
-    return {"motion": motion, "artefact": _lifted(), "episodes": _episodes()}
+    strides = [noise.in_step(rng, noise.invent_motion(rng)[: artefacts.LENGTH]) for _ in range(30)]
+    return {"motion": motion, "strides": strides, "artefact": _lifted(), "episodes": _episodes()}
 
 
 def joined(rng: np.random.Generator, pieces: list[corpus.Samples]) -> corpus.Samples:
