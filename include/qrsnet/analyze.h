@@ -17,7 +17,8 @@ typedef struct qrsnet_analyze_options {
     const qrsnet_model *detector;   /**< NULL, the default, for the built-in one. */
     const qrsnet_model *delineator; /**< NULL, the default, for the built-in one. */
     const qrsnet_model *classifier; /**< NULL, the default, for the built-in one. */
-    size_t lead; /**< The lead to delineate; 0 by default. Beats and classes come from all. */
+    /** The lead to delineate, or QRSNET_ALL_LEADS; 0 by default. Beats and classes use all. */
+    size_t lead;
     /** An interval of at least this many seconds, over `time_scale`, is a pause; 2 by default. */
     double pause;
     /** How many times faster than a human's the heart is; 1 by default. Results stay in true

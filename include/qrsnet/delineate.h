@@ -12,6 +12,11 @@ QRSNET_BEGIN_DECLS
 /** The position of a point whose wave is absent. */
 #define QRSNET_ABSENT (-1)
 
+/** As an option's `lead`: each wave runs from its earliest onset to its latest end over the leads,
+ * as a cardiograph measures it. Leads that are noisy, flat or missing at a beat are left out.
+ */
+#define QRSNET_ALL_LEADS SIZE_MAX
+
 /** A point of a beat, in time order. Later versions may add values. */
 typedef enum qrsnet_point {
     QRSNET_POINT_P_ON = 0,    /**< The P wave's onset. */
@@ -54,7 +59,7 @@ typedef struct qrsnet_waves qrsnet_waves;
 /** Options of qrsnet_delineate(). */
 typedef struct qrsnet_delineate_options {
     size_t struct_size; /**< Set by qrsnet_delineate_options_init(). */
-    size_t lead;        /**< The lead to delineate; 0 by default. */
+    size_t lead;        /**< The lead to delineate, or QRSNET_ALL_LEADS; 0 by default. */
     /** How many times faster than a human's the heart's waves are; 1 by default. The signal is
      * analysed as if its rate were `rate / time_scale`. Intervals stay in true seconds. */
     double time_scale;
@@ -67,7 +72,8 @@ typedef struct qrsnet_delineate_options {
 /** Fills in the defaults. `size` is `sizeof *options`. */
 QRSNET_API void qrsnet_delineate_options_init(qrsnet_delineate_options *options, size_t size);
 
-/** Finds the waves of each beat in one lead. The working memory does not grow with the signal.
+/** Finds the waves of each beat, in one lead or across all. The working memory does not grow with
+ * the signal.
  * A wave is absent if it is not seen, or if missing samples or an end of the signal cut it.
  * @param model a model whose task is "delineate", or NULL for the built-in delineator
  * @param signal any unit and polarity
@@ -94,7 +100,8 @@ QRSNET_API const int64_t *qrsnet_waves_points(const qrsnet_waves *waves, qrsnet_
 
 /** One interval of each beat, in seconds. NULL for an unknown interval.
  * It is NaN where a point is absent. RR and QTc are NaN for the first beat, and for a beat that
- * follows missing samples, which may hide another.
+ * follows missing samples, which may hide another; with QRSNET_ALL_LEADS, unless a lead that is
+ * not flat has them.
  */
 QRSNET_API const double *qrsnet_waves_intervals(const qrsnet_waves *waves,
                                                 qrsnet_interval interval);

@@ -27,7 +27,7 @@ QRSNET_API qrsnet_status qrsnet_dens_input(const double *samples, size_t length,
 /** The probability of each class at each sample of a lead; NaN where samples are missing.
  * @param model as for qrsnet_delineate()
  * @param signal any rate, unit and polarity
- * @param options NULL for the defaults
+ * @param options NULL for the defaults; QRSNET_ALL_LEADS is refused
  * @param[out] probabilities room for `signal->length` rows of QRSNET_WAVE_CLASSES
  */
 QRSNET_API qrsnet_status qrsnet_wave_probabilities(const qrsnet_model *model,
@@ -40,7 +40,7 @@ QRSNET_API qrsnet_status qrsnet_wave_probabilities(const qrsnet_model *model,
  * @param signal the samples, on which the peaks are placed
  * @param beats as for qrsnet_delineate()
  * @param beat_count the number of beats
- * @param options NULL for the defaults
+ * @param options NULL for the defaults; QRSNET_ALL_LEADS is refused
  * @param[out] waves a new table, which the caller frees
  */
 QRSNET_API qrsnet_status qrsnet_waves_from_probabilities(const float *probabilities,

@@ -7,7 +7,7 @@
 #include <qrsnet/analyze.h>
 
 enum {
-    QN_MOST_WARNINGS = 3,
+    QN_MOST_WARNINGS = 4,
     QN_WARNING_SIZE = 320
 };
 
@@ -44,6 +44,7 @@ qrsnet_status qn_name_rhythm(qrsnet_analysis *analysis, qn_screening *screening,
 qrsnet_status qn_summarise(qrsnet_analysis *analysis, const qn_screening *screening,
                            const qrsnet_analyze_options *options);
 
-void qn_warn(qrsnet_analysis *analysis, const qn_screening *screening);
+void qn_warn(qrsnet_analysis *analysis, const qn_screening *screening,
+             const qrsnet_analyze_options *options);
 
 #endif

@@ -57,7 +57,7 @@ static qrsnet_status run(const qrsnet_signal *signal, const qrsnet_analyze_optio
     analysis->rate = signal->rate;
     QN_TRY(qn_name_rhythm(analysis, screening, options));
     QN_TRY(qn_summarise(analysis, screening, options));
-    qn_warn(analysis, screening);
+    qn_warn(analysis, screening, options);
     return qn_report_progress(options->progress, options->progress_context, 1);
 }
 
@@ -78,7 +78,7 @@ qrsnet_status qrsnet_analyze(const qrsnet_signal *signal, const qrsnet_analyze_o
             QRSNET_ERROR_ARGUMENT,
             "bradycardia is under %g a minute and tachycardia over %g: they must rise from 0",
             ours.bradycardia, ours.tachycardia);
-    if (ours.lead >= accepted.leads)
+    if (ours.lead >= accepted.leads && ours.lead != QRSNET_ALL_LEADS)
         return QN_FAIL(QRSNET_ERROR_ARGUMENT, "there is no lead %zu: the signal has %zu", ours.lead,
                        accepted.leads);
     qrsnet_analysis *made = qn_alloc(1, sizeof *made);

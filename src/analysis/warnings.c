@@ -13,6 +13,7 @@ static const double SHORTEST_QRS = 0.05, SHORTEST_QTC = 0.305, LONGEST_QT = 0.7;
 static const double LONG_PR = 0.28, LONG_QRS = 0.135, LONG_QT = 0.57; /* not all three at once */
 
 static const double SLIGHT_LOSS = 0.1; /* of the signal's time */
+static const size_t STANDARD_LEADS = 12;
 
 __attribute__((format(printf, 2, 3))) static void warn(qrsnet_analysis *analysis,
                                                        const char *format, ...)
@@ -85,10 +86,21 @@ static void warn_of_af(qrsnet_analysis *analysis)
              analysis->nn_in_af, analysis->variability.intervals);
 }
 
-void qn_warn(qrsnet_analysis *analysis, const qn_screening *screening)
+static void warn_of_one_lead(qrsnet_analysis *analysis, size_t leads, size_t lead)
+{
+    if (leads >= STANDARD_LEADS && lead != QRSNET_ALL_LEADS)
+        warn(analysis,
+             "The waves were measured in one of %zu leads, so QRS and QT are shorter than a "
+             "cardiograph's. Set lead to \"all\" (--lead all) to measure across the leads.",
+             leads);
+}
+
+void qn_warn(qrsnet_analysis *analysis, const qn_screening *screening,
+             const qrsnet_analyze_options *options)
 {
     if (!warn_of_fast_heart(analysis, screening))
         warn_of_wrong_rate(analysis, screening->time_scale);
     warn_of_poor_signal(analysis);
     warn_of_af(analysis);
+    warn_of_one_lead(analysis, screening->signal.leads, options->lead);
 }

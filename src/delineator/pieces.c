@@ -20,6 +20,8 @@ typedef struct workspace {
     void *method_state;
     double *raw, *samples, *scratch;
     float *input, *probabilities;
+    qn_lead_view *views;
+    size_t view_capacity;
 } workspace;
 
 typedef struct plan {
@@ -65,6 +67,7 @@ static void tear_down(const plan *job, workspace *own)
     qn_resampler_free(own->resampler);
     qn_free(own->raw);
     qn_free(own->input);
+    qn_free(own->views);
 }
 
 /* Makes NaN of the resampled samples in each gap of `raw` that is too long to bridge. */
@@ -91,11 +94,13 @@ static qrsnet_status read_piece(const plan *job, workspace *own, qn_piece *piece
     const size_t count = qn_min_size(piece->end + job->margin, job->signal->length) - piece->origin;
     QN_TRY(qrsnet_resampled_length(count, job->rate, QRSNET_WAVE_RATE, &piece->lead.length));
 
-    qn_signal_read(job->signal, job->options->lead, piece->origin, count, own->raw);
+    const size_t lead =
+        job->options->lead == QRSNET_ALL_LEADS ? piece->lead_index : job->options->lead;
+    qn_signal_read(job->signal, lead, piece->origin, count, own->raw);
     QN_TRY(qrsnet_bridge_gaps(own->raw, count));
     const qrsnet_signal bridged = qn_signal_of(own->raw, count, job->rate);
     qn_resampler_run(own->resampler, &bridged, 0, 0, piece->lead.length, own->samples);
-    qn_signal_read(job->signal, job->options->lead, piece->origin, count, own->raw);
+    qn_signal_read(job->signal, lead, piece->origin, count, own->raw);
     reopen_gaps(own->raw, count, job->rate, own->samples, piece->lead.length);
     return QRSNET_OK;
 }
@@ -109,13 +114,25 @@ static qrsnet_status score_piece(void *context, size_t index, size_t worker)
         QN_TRY(qn_report_progress(job->options->progress, job->options->progress_context,
                                   (double)index / (double)job->piece_count));
     qn_piece piece = {.first = index * job->core,
-                      .end = qn_min_size((index + 1) * job->core, job->signal->length)};
-    if (reader->wants != NULL && !reader->wants(reader->context, &piece))
-        return QRSNET_OK;
-    QN_TRY(read_piece(job, own, &piece));
-    QN_TRY(job->method->input(own->samples, piece.lead.length, own->scratch, own->input));
-    QN_TRY(job->method->run(own->method_state, own->input, piece.lead.length, own->probabilities));
-    reader->take(reader->context, &piece);
+                      .end = qn_min_size((index + 1) * job->core, job->signal->length),
+                      .lead_count =
+                          job->options->lead == QRSNET_ALL_LEADS ? job->signal->leads : 1};
+    if (reader->count_beats != NULL) {
+        const size_t beats = reader->count_beats(reader->context, &piece);
+        if (beats == 0)
+            return QRSNET_OK;
+        if (piece.lead_count > 1)
+            QN_TRY(qn_reserve(&own->views, &own->view_capacity, beats * piece.lead_count,
+                              sizeof *own->views));
+        piece.views = own->views;
+    }
+    for (; piece.lead_index < piece.lead_count; piece.lead_index++) {
+        QN_TRY(read_piece(job, own, &piece));
+        QN_TRY(job->method->input(own->samples, piece.lead.length, own->scratch, own->input));
+        QN_TRY(
+            job->method->run(own->method_state, own->input, piece.lead.length, own->probabilities));
+        reader->take(reader->context, &piece);
+    }
     return QRSNET_OK;
 }
 

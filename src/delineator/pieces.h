@@ -1,9 +1,9 @@
-/* Scoring a long lead piece by piece, in constant memory and on any number of threads. */
+/* Scoring long leads piece by piece, in constant memory and on any number of threads. */
 #ifndef QN_DELINEATOR_PIECES_H
 #define QN_DELINEATOR_PIECES_H
 
+#include "delineator/across_leads.h"
 #include "delineator/method.h"
-#include "delineator/waves.h"
 
 /* A piece answers for the signal's samples `first` up to `end`, and sees seconds beyond both. */
 typedef struct qn_piece {
@@ -11,12 +11,16 @@ typedef struct qn_piece {
     qn_labelled_lead lead; /* at QRSNET_WAVE_RATE; its index i is sample origin + i * step */
     size_t origin;
     double step;
+    /* With QRSNET_ALL_LEADS a piece is taken once for each lead, in order and on one thread. */
+    size_t lead_index, lead_count;
+    qn_lead_view *views; /* room for each lead's view of each beat, kept from lead to lead */
 } qn_piece;
 
 typedef struct qn_piece_reader {
     void *context;
-    /* Whether a piece, of which only `first` and `end` are set, is worth scoring. NULL: all are. */
-    int (*wants)(void *context, const qn_piece *piece);
+    /* The beats in a piece, of which only `first` and `end` are set. One without any is not
+     * scored. NULL: all are, and have no `views`. */
+    size_t (*count_beats)(void *context, const qn_piece *piece);
     /* Called from several threads at once, and in no order. */
     void (*take)(void *context, const qn_piece *piece);
 } qn_piece_reader;

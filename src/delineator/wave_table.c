@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum {
     INTERVAL_COUNT = QRSNET_INTERVAL_QTC_FRIDERICIA + 1,
@@ -103,19 +104,37 @@ const double *qrsnet_waves_intervals(const qrsnet_waves *waves, qrsnet_interval 
     return waves->intervals + interval * waves->count;
 }
 
-void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_labelled_lead *lead,
-                   size_t origin, double step)
+/* Where the beat `shift` rows from `row` lies in the piece; infinitely far if there is none. */
+static double place_in(const qn_piece *piece, const qrsnet_waves *waves, size_t row, int shift)
 {
-    const int64_t *beats = cell(waves, 0, QRSNET_POINT_BEAT), start = (int64_t)origin;
+    const size_t other = row + (size_t)shift; /* wraps around before the first */
+    if (other >= waves->count)
+        return shift < 0 ? -INFINITY : INFINITY;
+    return (double)(*cell(waves, other, QRSNET_POINT_BEAT) - (int64_t)piece->origin) / piece->step;
+}
+
+void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_piece *piece)
+{
     for (size_t row = first; row < end; row++) {
-        const double previous = row > 0 ? (double)(beats[row - 1] - start) : -INFINITY;
-        const double next = row + 1 < waves->count ? (double)(beats[row + 1] - start) : INFINITY;
+        const double beat = place_in(piece, waves, row, 0);
+        const double neighbours[] = {
+            place_in(piece, waves, row, -1), place_in(piece, waves, row, 1),
+            place_in(piece, waves, row, -2), place_in(piece, waves, row, 2)};
         double points[QN_POINT_COUNT];
-        qn_find_waves(lead, previous / step, (double)(beats[row] - start) / step, next / step,
-                      points);
+        qn_find_waves(&piece->lead, neighbours[0], beat, neighbours[1], points);
+        if (piece->lead_count > 1) {
+            qn_lead_view *views = piece->views + (row - first) * piece->lead_count;
+            memcpy(views[piece->lead_index].points, points, sizeof points);
+            qn_judge_view(&piece->lead, beat, neighbours, sizeof neighbours / sizeof *neighbours,
+                          &views[piece->lead_index]);
+            if (piece->lead_index + 1 < piece->lead_count)
+                continue;
+            qn_join_views(views, piece->lead_count, points);
+        }
         for (size_t point = 0; point < QN_POINT_COUNT; point++)
             if (!isnan(points[point]))
-                *cell(waves, row, point) = start + llround(points[point] * step);
+                *cell(waves, row, point) =
+                    (int64_t)piece->origin + llround(points[point] * piece->step);
     }
 }
 
@@ -173,21 +192,49 @@ static void put_in_order(qrsnet_waves *waves, int64_t last_sample)
     }
 }
 
+typedef enum lead_state {
+    LEAD_BROKEN,
+    LEAD_FLAT,
+    LEAD_LIVE
+} lead_state;
+
+/* A lead is broken by more than `harmless` missing samples in a row. */
+static lead_state state_between(const qrsnet_signal *signal, size_t lead, size_t first, size_t end,
+                                size_t harmless)
+{
+    double block[READ_BLOCK], level = NAN;
+    lead_state state = LEAD_FLAT;
+    for (size_t missing = 0; first < end; first += READ_BLOCK) {
+        const size_t count = qn_min_size(READ_BLOCK, end - first);
+        qn_signal_read(signal, lead, first, count, block);
+        for (size_t i = 0; i < count; i++) {
+            missing = isfinite(block[i]) ? 0 : missing + 1;
+            if (missing > harmless)
+                return LEAD_BROKEN;
+            if (missing == 0 && isnan(level))
+                level = block[i];
+            if (missing == 0 && block[i] != level)
+                state = LEAD_LIVE;
+        }
+    }
+    return state;
+}
+
+/* Whether there is a gap, and no other lead that shows what happened in it. */
 static bool could_hide_a_beat(const qrsnet_signal *signal, const qrsnet_delineate_options *options,
                               size_t first, size_t end)
 {
     const size_t harmless = (size_t)(QN_HARMLESS_GAP * signal->rate / options->time_scale);
-    double block[READ_BLOCK];
-    for (size_t missing = 0; first < end; first += READ_BLOCK) {
-        const size_t count = qn_min_size(READ_BLOCK, end - first);
-        qn_signal_read(signal, options->lead, first, count, block);
-        for (size_t i = 0; i < count; i++) {
-            missing = isfinite(block[i]) ? 0 : missing + 1;
-            if (missing > harmless)
-                return true;
-        }
+    if (options->lead != QRSNET_ALL_LEADS)
+        return state_between(signal, options->lead, first, end, harmless) == LEAD_BROKEN;
+    bool has_gap = false;
+    for (size_t lead = 0; lead < signal->leads; lead++) {
+        const lead_state state = state_between(signal, lead, first, end, harmless);
+        if (state == LEAD_LIVE)
+            return false;
+        has_gap |= state == LEAD_BROKEN;
     }
-    return false;
+    return has_gap;
 }
 
 static double samples_between(const qrsnet_waves *waves, size_t row, size_t from, size_t to)

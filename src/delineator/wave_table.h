@@ -2,7 +2,7 @@
 #ifndef QN_DELINEATOR_WAVE_TABLE_H
 #define QN_DELINEATOR_WAVE_TABLE_H
 
-#include "delineator/waves.h"
+#include "delineator/pieces.h"
 
 /* A gap of up to this many seconds is bridged, and hides neither a wave nor a beat. */
 #define QN_HARMLESS_GAP 0.02
@@ -11,10 +11,9 @@
 qrsnet_status qn_waves_create(const int64_t *beats, size_t count, size_t length,
                               qrsnet_waves **waves);
 
-/* Fills rows `first` up to `end`. Index i of `lead` is the signal's sample origin + i * step.
+/* Fills rows `first` up to `end`; from several leads, once it has been given the last of them.
  * Threads may fill different rows at once. */
-void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_labelled_lead *lead,
-                   size_t origin, double step);
+void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_piece *piece);
 
 /* Settles where neighbouring waves touch, and measures the intervals. */
 void qn_waves_finish(qrsnet_waves *waves, const qrsnet_signal *signal,

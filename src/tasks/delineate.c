@@ -1,4 +1,4 @@
-/* The public calls: a method scores the lead piece by piece, and each beat's waves are read off. */
+/* The public calls: a method scores leads piece by piece, and each beat's waves are read off. */
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/signal.h"
@@ -28,12 +28,21 @@ static qrsnet_status accept_request(const qrsnet_signal *signal,
     QN_TRY(qn_signal_accept(signal, &call->signal));
     call->options = defaults;
     QN_TRY(qn_sized_read(&call->options, sizeof defaults, options, "qrsnet_delineate_options"));
-    if (call->options.lead >= call->signal.leads)
+    if (call->options.lead >= call->signal.leads && call->options.lead != QRSNET_ALL_LEADS)
         return QN_FAIL(QRSNET_ERROR_ARGUMENT, "there is no lead %zu among the signal's %zu",
                        call->options.lead, call->signal.leads);
     if (!isfinite(call->options.time_scale) || call->options.time_scale <= 0)
         return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the time scale is %g: it must be above 0",
                        call->options.time_scale);
+    return QRSNET_OK;
+}
+
+static qrsnet_status accept_one_lead(const qrsnet_signal *signal,
+                                     const qrsnet_delineate_options *options, request *call)
+{
+    QN_TRY(accept_request(signal, options, call));
+    if (call->options.lead == QRSNET_ALL_LEADS)
+        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "probabilities belong to one lead, not to all");
     return QRSNET_OK;
 }
 
@@ -71,15 +80,14 @@ static size_t rows_before(const qrsnet_waves *waves, size_t sample)
     return low;
 }
 
-static int has_beats(void *waves, const qn_piece *piece)
+static size_t count_beats(void *waves, const qn_piece *piece)
 {
-    return rows_before(waves, piece->end) > rows_before(waves, piece->first);
+    return rows_before(waves, piece->end) - rows_before(waves, piece->first);
 }
 
 static void fill_rows(void *waves, const qn_piece *piece)
 {
-    qn_waves_fill(waves, rows_before(waves, piece->first), rows_before(waves, piece->end),
-                  &piece->lead, piece->origin, piece->step);
+    qn_waves_fill(waves, rows_before(waves, piece->first), rows_before(waves, piece->end), piece);
 }
 
 qrsnet_status qrsnet_delineate(const qrsnet_model *model, const qrsnet_signal *signal,
@@ -93,7 +101,7 @@ qrsnet_status qrsnet_delineate(const qrsnet_model *model, const qrsnet_signal *s
     qrsnet_waves *made = NULL;
     QN_TRY(accept_request(signal, options, &call));
     QN_TRY(qn_waves_create(beats, beat_count, call.signal.length, &made));
-    const qn_piece_reader reader = {made, has_beats, fill_rows};
+    const qn_piece_reader reader = {made, count_beats, fill_rows};
     return conclude(score(model, &call, &reader), &call, made, waves);
 }
 
@@ -120,7 +128,7 @@ qrsnet_status qrsnet_wave_probabilities(const qrsnet_model *model, const qrsnet_
 {
     qn_clear_error();
     request call;
-    QN_TRY(accept_request(signal, options, &call));
+    QN_TRY(accept_one_lead(signal, options, &call));
     if (call.signal.length > 0)
         QN_REQUIRE(probabilities);
     const qn_piece_reader reader = {probabilities, NULL, copy_probabilities};
@@ -152,7 +160,7 @@ qrsnet_status qrsnet_waves_from_probabilities(const float *probabilities,
     *waves = NULL;
     request call;
     qrsnet_waves *made = NULL;
-    QN_TRY(accept_request(signal, options, &call));
+    QN_TRY(accept_one_lead(signal, options, &call));
     const size_t length = call.signal.length;
     const double rate = call.signal.rate / call.options.time_scale;
     QN_TRY(qn_check_wave_rate(rate));
@@ -162,8 +170,9 @@ qrsnet_status qrsnet_waves_from_probabilities(const float *probabilities,
     if (samples == NULL)
         return conclude(QRSNET_ERROR_MEMORY, &call, made, waves);
     qn_signal_read(&call.signal, call.options.lead, 0, length, samples);
-    const qn_labelled_lead lead = {samples, probabilities, length, rate};
-    qn_waves_fill(made, 0, beat_count, &lead, 0, 1);
+    const qn_piece whole = {
+        .lead = {samples, probabilities, length, rate}, .step = 1, .lead_count = 1};
+    qn_waves_fill(made, 0, beat_count, &whole);
     qn_free(samples);
     return conclude(QRSNET_OK, &call, made, waves);
 }

@@ -190,7 +190,7 @@ def analyze(
     detector: ModelLike = None,
     delineator: ModelLike = None,
     classifier: ModelLike = None,
-    lead: int = 0,
+    lead: _waves.Lead = 0,
     pause: float = 2.0,
     time_scale: float = 1.0,
     threads: int = 1,
@@ -201,15 +201,16 @@ def analyze(
 ) -> Analysis:
     """Detects, classifies and delineates the beats of `signal`, names its rhythms, and sums it up.
 
-    Beats and classes come from all the leads of an (n, leads) signal, and waves from `lead`. An
-    interval of at least `pause` seconds is a pause. `sinus_only` keeps atrial fibrillation out of
-    the variability. `bradycardia` and `tachycardia` are rates a minute. Each model is None for the
-    built-in one, or a name, a path or a Model. The other arguments are those of `detect`.
+    Beats and classes come from all the leads of an (n, leads) signal, and waves from `lead`: an
+    index, or "all" to measure across the leads, as a cardiograph does. An interval of at least
+    `pause` seconds is a pause. `sinus_only` keeps atrial fibrillation out of the variability.
+    `bradycardia` and `tachycardia` are rates a minute. Each model is None for the built-in one, or
+    a name, a path or a Model. The other arguments are those of `detect`.
     """
     samples = view(signal, fs)
     models = [handle_of(model) for model in (detector, delineator, classifier)]
     options = _Options(
-        lead=count(lead, "lead"),
+        lead=_waves.lead_option(lead),
         pause=pause,
         time_scale=time_scale,
         threads=count(threads, "threads"),

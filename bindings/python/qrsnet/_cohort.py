@@ -21,6 +21,12 @@ from ._native import VERSION
 from ._recording import read
 from ._result_file import load_with_origin, save_analysis
 
+_STANDARD_LEADS = 12
+_ONE_LEAD_READ = (
+    "One of the file's {} leads was read, so QRS and QT are shorter than a cardiograph's. "
+    'Set lead to "all" to measure across the leads.'
+)
+
 
 @dataclass(frozen=True, eq=False)
 class FileResult:
@@ -59,8 +65,14 @@ class _Task:
 
     def run(self) -> Analysis:
         recording = read(self.path, self.fs, self.channel)
-        analysis = analyze(recording.ecg, recording.fs, **self.options)
-        return replace(analysis, warnings=recording.warnings + analysis.warnings)
+        reads_all = self.options.get("lead") == "all"
+        signal = recording.leads() if reads_all else recording.ecg
+        analysis = analyze(signal, recording.fs, **self.options)
+        warnings = recording.warnings + analysis.warnings
+        leads = sum(other.is_ecg and other.fs == recording.fs for other in recording.channels)
+        if leads >= _STANDARD_LEADS and not reads_all:
+            warnings += (_ONE_LEAD_READ.format(leads),)
+        return replace(analysis, warnings=warnings)
 
     def file_name(self) -> str:
         """Records of one name in different folders get different files."""
@@ -149,7 +161,7 @@ def analyze_files(
     Each result is saved in the folder `output` as it comes, and a later call takes from there
     those whose file and options have not changed. `progress` is True, False, or a function of
     (files done, files in all); by default it is shown on a terminal. `fs` and `channel` go to
-    `read`, and other options to `analyze`.
+    `read`, and other options to `analyze`. With `lead="all"`, every ECG lead is read.
     """
     if isinstance(paths, str | bytes | os.PathLike):
         raise TypeError("paths must be a list of files, not one path")

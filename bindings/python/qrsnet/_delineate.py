@@ -13,7 +13,7 @@ from ._model import Model, handle_of
 from ._native import Handle, HandleOut, array_of, checked
 from ._progress import Progress, reporting
 from ._signal import SignalPointer, view
-from ._waves import Options, OptionsPointer, free, waves_table
+from ._waves import Lead, Options, OptionsPointer, free, lead_option, waves_table
 from .stages._series import count
 
 _delineate = checked(
@@ -28,7 +28,7 @@ def delineate(
     beats: ArrayLike | None = None,
     model: str | PathLike[str] | Model | None = None,
     *,
-    lead: int = 0,
+    lead: Lead = 0,
     time_scale: float = 1.0,
     threads: int = 1,
     progress: Progress | None = None,
@@ -39,14 +39,15 @@ def delineate(
     sample indices, or -1 where the wave is absent. `rr`, `pr`, `qrs`, `qt`, `qtc_bazett` and
     `qtc_fridericia` are seconds, or NaN.
 
-    `signal` is shaped (n,) or (n, leads), of which `lead` is delineated. `beats` are rising sample
+    `signal` is shaped (n,) or (n, leads), of which `lead` is delineated. With "all", each wave
+    runs from its earliest onset to its latest end over the clean leads. `beats` are rising sample
     indices; by default the built-in detector finds them, in all leads. `model` is None for the
     built-in delineator, a name such as "dens", a path or a Model. `time_scale` is how many times
     faster than a human's the heart's waves are. `progress` is called with the share that is done.
     """
     source, handle, waves = view(signal, fs), handle_of(model), Handle()
     options = Options(
-        lead=count(lead, "lead"), time_scale=time_scale, threads=count(threads, "threads")
+        lead=lead_option(lead), time_scale=time_scale, threads=count(threads, "threads")
     )
     if beats is None:
         beats = detect(source.owner, fs, time_scale=time_scale, threads=threads)

@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
 from itertools import count, takewhile
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._native import ProgressFunction, Struct, copy_array, function
+from .stages import _series
+
+Lead = int | Literal["all"]
+_ALL_LEADS = c_size_t(-1).value
 
 
 class Options(Struct):
@@ -29,6 +33,14 @@ free = function("qrsnet_waves_free", None, c_void_p)
 _count = function("qrsnet_waves_count", c_size_t, c_void_p)
 _points = function("qrsnet_waves_points", c_void_p, c_void_p, c_int)
 _intervals = function("qrsnet_waves_intervals", c_void_p, c_void_p, c_int)
+
+
+def lead_option(lead: Lead) -> int:
+    if not isinstance(lead, str):
+        return _series.count(lead, "lead")
+    if lead != "all":
+        raise ValueError(f'lead is {lead!r}: it must be the index of a lead, or "all"')
+    return _ALL_LEADS
 
 
 def _names(name_of: Callable[[int], bytes]) -> tuple[str, ...]:
