@@ -43,4 +43,10 @@ void write_beats(const task *work, const qrsnet_beats *beats, const qrsnet_class
 /* The same as a WFDB annotation file. */
 qrsnet_status save_annotations(const task *work, const char *path);
 
+/* A new list, at `rate`, of the annotations in `from` as `change` leaves each. */
+typedef void annotation_change(const task *work, const qrsnet_annotations *from,
+                               qrsnet_annotation *item);
+qrsnet_status copy_annotations(const task *work, const qrsnet_annotations *from, double rate,
+                               annotation_change *change, qrsnet_annotations **copy);
+
 #endif

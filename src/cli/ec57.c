@@ -20,19 +20,11 @@ bool ec57_annotate(task *work)
            task_check(work, qrsnet_analysis_annotations(work->analysis, &work->annotations));
 }
 
-/* A copy without a rate of its own, for a record whose header --rate overrules. */
-static qrsnet_status on_our_time_base(const task *work, const qrsnet_annotations *from,
-                                      qrsnet_annotations **copy)
+/* For a record whose header --rate overrules. The copy gets no rate of its own. */
+static void move_to_our_time_base(const task *work, const qrsnet_annotations *from,
+                                  qrsnet_annotation *item)
 {
-    qrsnet_status status = qrsnet_annotations_create(0, copy);
-    qrsnet_annotation item;
-    qrsnet_annotation_init(&item, sizeof item);
-    for (size_t i = 0; status == QRSNET_OK && i < qrsnet_annotations_count(from); i++) {
-        qrsnet_annotations_get(from, i, &item);
-        item.sample = task_position(work, from, item.sample);
-        status = qrsnet_annotations_add(*copy, &item);
-    }
-    return status;
+    item->sample = task_position(work, from, item->sample);
 }
 
 bool ec57_compare(task *work, const qrsnet_annotations *reference)
@@ -45,9 +37,9 @@ bool ec57_compare(task *work, const qrsnet_annotations *reference)
     qrsnet_annotations *truth = NULL, *test = NULL;
     qrsnet_status status = QRSNET_OK;
     if (work->stated_rate > 0)
-        status = on_our_time_base(work, reference, &truth);
+        status = copy_annotations(work, reference, 0, move_to_our_time_base, &truth);
     if (status == QRSNET_OK && work->stated_rate > 0 && work->given->beats != NULL)
-        status = on_our_time_base(work, work->annotations, &test);
+        status = copy_annotations(work, work->annotations, 0, move_to_our_time_base, &test);
     if (status == QRSNET_OK)
         status = qrsnet_ec57_compare(truth ? truth : reference, test ? test : work->annotations,
                                      work->signal.rate, (int64_t)work->signal.length, &options,

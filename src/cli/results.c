@@ -119,18 +119,25 @@ void write_beats(const task *work, const qrsnet_beats *beats, const qrsnet_class
     table_end(out);
 }
 
-static qrsnet_status copy_to_channel(const qrsnet_annotations *from, int channel,
-                                     qrsnet_annotations **to)
+qrsnet_status copy_annotations(const task *work, const qrsnet_annotations *from, double rate,
+                               annotation_change *change, qrsnet_annotations **copy)
 {
-    qrsnet_status status = qrsnet_annotations_create(qrsnet_annotations_rate(from), to);
+    qrsnet_status status = qrsnet_annotations_create(rate, copy);
     qrsnet_annotation item;
     qrsnet_annotation_init(&item, sizeof item);
     for (size_t i = 0; i < qrsnet_annotations_count(from) && status == QRSNET_OK; i++) {
         qrsnet_annotations_get(from, i, &item);
-        item.channel = channel;
-        status = qrsnet_annotations_add(*to, &item);
+        change(work, from, &item);
+        status = qrsnet_annotations_add(*copy, &item);
     }
     return status;
+}
+
+static void move_to_channel(const task *work, const qrsnet_annotations *from,
+                            qrsnet_annotation *item)
+{
+    (void)from;
+    item->channel = (int)work->channels[0];
 }
 
 qrsnet_status save_annotations(const task *work, const char *path)
@@ -141,7 +148,8 @@ qrsnet_status save_annotations(const task *work, const char *path)
             ? qrsnet_analysis_annotations(work->analysis, &list)
             : qrsnet_annotate(work->signal.rate, work->beats, work->classes, work->waves, &list);
     if (status == QRSNET_OK && work->channels[0] > 0 && work->channels[0] < 256)
-        status = copy_to_channel(list, (int)work->channels[0], &on_channel);
+        status = copy_annotations(work, list, qrsnet_annotations_rate(list), move_to_channel,
+                                  &on_channel);
     if (status == QRSNET_OK)
         status = qrsnet_annotations_save(on_channel != NULL ? on_channel : list, path,
                                          work->given->force);
