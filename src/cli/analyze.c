@@ -61,13 +61,13 @@ static void write_episodes(const task *work, writer *out)
     table_end(out);
 }
 
-static void write_warnings(const qrsnet_analysis *analysis, writer *out)
+static void write_warnings(const task *work, writer *out)
 {
     static const char *const columns[] = {"warning", NULL};
     if (!table_begin(out, "warnings", columns, false))
         return;
-    for (size_t i = 0; qrsnet_analysis_warning(analysis, i) != NULL; i++)
-        put_text(out, qrsnet_analysis_warning(analysis, i));
+    for (size_t i = 0; task_warning(work, i) != NULL; i++)
+        put_text(out, task_warning(work, i));
     table_end(out);
 }
 
@@ -81,7 +81,7 @@ static void write_tables(const task *work, writer *out)
     write_unusable(work, beats, out);
     write_untrusted(work, out);
     write_episodes(work, out);
-    write_warnings(work->analysis, out);
+    write_warnings(work, out);
     if (table_is_chosen(out, "beats"))
         write_beats(work, beats, qrsnet_analysis_classes(work->analysis),
                     qrsnet_analysis_waves(work->analysis), out);
@@ -93,8 +93,8 @@ const command analyze_command = {
     .details = "Detects, delineates and classifies the beats, and writes a summary and the\n"
                "episodes as JSON. They are findings to check, and no alarm.\n"
                "'--table beats' gives a row a beat, with its class, waves and intervals.",
-    .options =
-        OPTIONS_SIGNAL | OPTIONS_DETECTOR | OPTIONS_SUMMARY | OPTIONS_FILE_EACH | OPTIONS_ANNOTATE,
+    .options = OPTIONS_SIGNAL | OPTIONS_DETECTOR | OPTIONS_SUMMARY | OPTIONS_FILE_EACH |
+               OPTIONS_ANNOTATE | OPTIONS_WAVES,
     .tables = "summary|beats|pauses|unusable|untrusted|episodes|warnings",
     .format = FORMAT_JSON,
     .compute = task_analyze,

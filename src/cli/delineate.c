@@ -7,6 +7,7 @@ static bool compute(task *work)
         return false;
     qrsnet_delineate_options options;
     qrsnet_delineate_options_init(&options, sizeof options);
+    options.lead = work->given->lead != NULL ? QRSNET_ALL_LEADS : 0;
     options.time_scale = work->given->time_scale;
     options.threads = work->threads;
     options.progress = task_progress;
@@ -31,9 +32,10 @@ const command delineate_command = {
     .details =
         "Marks the onset, peak and end of each beat's waves as sample indices, and gives its\n"
         "intervals in ms. A wave that is absent leaves its cells empty. Of several leads,\n"
-        "all serve to find the beats, and the first is delineated.",
+        "all serve to find the beats, and the first is delineated. With --lead all, each\n"
+        "wave runs from its earliest onset to its latest end over the leads.",
     .options = OPTIONS_SIGNAL | OPTIONS_MODEL | OPTIONS_DETECTOR | OPTIONS_GIVEN_BEATS |
-               OPTIONS_FILE_EACH | OPTIONS_ANNOTATE,
+               OPTIONS_FILE_EACH | OPTIONS_ANNOTATE | OPTIONS_WAVES,
     .tables = "beats|unusable",
     .compute = compute,
     .write = write_tables,

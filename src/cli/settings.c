@@ -36,6 +36,8 @@ static const option options[] = {
     {"channel", 'c', OPTIONS_SIGNAL, CHANNEL, AT(channels), "NAME|N",
      "the channel to use, counted from 0; repeat it for several"},
     {"all-leads", 'a', OPTIONS_SIGNAL, FLAG, AT(all_leads), NULL, "use every ECG lead together"},
+    {"lead", 0, OPTIONS_WAVES, TEXT, AT(lead), "all",
+     "measure the waves across every ECG lead, or every --channel"},
     {"rate", 'r', 0, POSITIVE, AT(rate), "HZ", "the sampling rate, where the file has none"},
     {"decimal", 0, 0, TEXT, AT(decimal), ".|,", "the decimal mark, where text is ambiguous"},
     {"simulate", 0, OPTIONS_SIGNAL, DURATION, AT(simulate), "SECONDS",
@@ -245,6 +247,11 @@ static bool check_together(const command *chosen, settings *given)
         return complain("--output and --output-dir exclude each other");
     if (given->all_leads && given->channels.count > 0)
         return complain("--all-leads and --channel exclude each other");
+    if (given->lead != NULL && find_word("all", given->lead) < 0)
+        return complain(
+            "--lead takes 'all', not '%s': to delineate one lead, name it with --channel",
+            given->lead);
+    given->all_leads |= given->lead != NULL && given->channels.count == 0;
     if (given->decimal != NULL && find_word(".|,", given->decimal) < 0)
         return complain("--decimal takes '.' or ',', not '%s'", given->decimal);
     if (!settle_format(chosen, given) || !settle_ec57(given))

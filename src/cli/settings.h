@@ -26,7 +26,8 @@ enum {
     OPTIONS_FILE_EACH = 1 << 4,
     OPTIONS_ANNOTATE = 1 << 5,
     OPTIONS_SCORING = 1 << 6,
-    OPTIONS_SUMMARY = 1 << 7
+    OPTIONS_SUMMARY = 1 << 7,
+    OPTIONS_WAVES = 1 << 8
 };
 
 typedef struct {
@@ -46,7 +47,8 @@ typedef struct {
 
     channel_list channels;
     bool all_leads;
-    double rate; /* 0 for the file's own */
+    const char *lead; /* "all", or NULL to delineate the first */
+    double rate;      /* 0 for the file's own */
     const char *decimal;
     double time_scale, pause, bradycardia, tachycardia;
     bool sinus_only;

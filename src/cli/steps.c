@@ -139,6 +139,7 @@ bool task_analyze(task *work)
     options.detector = given->detector.loaded;
     options.delineator = given->delineator.loaded;
     options.classifier = given->classifier.loaded;
+    options.lead = given->lead != NULL ? QRSNET_ALL_LEADS : 0;
     options.pause = given->pause;
     options.sinus_only = given->sinus_only;
     options.bradycardia = given->bradycardia;
@@ -150,9 +151,22 @@ bool task_analyze(task *work)
     work->stage = "analysing";
     if (!task_check(work, qrsnet_analyze(&work->signal, &options, &work->analysis)))
         return false;
-    for (size_t i = 0; qrsnet_analysis_warning(work->analysis, i) != NULL; i++)
-        say("%s: warning: %s", work->name, qrsnet_analysis_warning(work->analysis, i));
+    for (size_t i = 0; task_warning(work, i) != NULL; i++)
+        say("%s: warning: %s", work->name, task_warning(work, i));
     return true;
+}
+
+const char *task_warning(const task *work, size_t index)
+{
+    const char *warning = qrsnet_analysis_warning(work->analysis, index);
+    const bool is_next = warning == NULL &&
+                         (index == 0 || qrsnet_analysis_warning(work->analysis, index - 1) != NULL);
+    /* The library warns only of the leads that it is given. EC57 scores no waves. */
+    if (is_next && work->given->lead == NULL && !work->given->ec57 &&
+        work->signal.leads < STANDARD_LEADS && task_ecg_leads(work, NULL) >= STANDARD_LEADS)
+        return "The waves were measured in one lead of a twelve-lead record, so QRS and QT are "
+               "shorter than a cardiograph's. Use --lead all to measure across the leads.";
+    return warning;
 }
 
 qrsnet_episode episode_of(const qrsnet_analysis *analysis, size_t index)

@@ -24,6 +24,7 @@ void task_release(task *work)
     qrsnet_waves_free(work->waves);
     qrsnet_classes_free(work->classes);
     qrsnet_analysis_free(work->analysis);
+    free(work->excerpt);
     qrsnet_model_free(work->model);
     qrsnet_confusion_free(work->confusion);
     qrsnet_ec57_free(work->ec57);
@@ -99,6 +100,22 @@ static bool note_stated_rate(task *work)
     return status != QRSNET_ERROR_MEMORY || task_check(work, status); /* it may state none */
 }
 
+size_t task_ecg_leads(const task *work, size_t *channels)
+{
+    size_t count = 0;
+    for (size_t i = 0;
+         i < qrsnet_recording_channel_count(work->recording) && count < QRSNET_MAX_LEADS; i++) {
+        const qrsnet_channel channel = channel_of(work->recording, i);
+        if (i != work->channels[0] &&
+            !(channel.is_ecg && channel.rate == work->signal.rate && *channel.fault == '\0'))
+            continue;
+        if (channels != NULL)
+            channels[count] = i;
+        count++;
+    }
+    return count;
+}
+
 static bool choose_leads(task *work)
 {
     const channel_list *named = &work->given->channels;
@@ -106,14 +123,12 @@ static bool choose_leads(task *work)
     for (size_t i = 0; i < named->count || i == 0; i++)
         if (!add_lead(work, named->names[i]))
             return false;
-    const double rate = work->signal.rate = channel_of(work->recording, work->channels[0]).rate;
-    const size_t count = qrsnet_recording_channel_count(work->recording);
-    for (size_t i = 0; work->given->all_leads && i < count; i++) {
-        const qrsnet_channel other = channel_of(work->recording, i);
-        if (i != work->channels[0] && other.is_ecg && other.rate == rate && *other.fault == '\0' &&
-            work->signal.leads < QRSNET_MAX_LEADS)
-            work->channels[work->signal.leads++] = i;
-    }
+    work->signal.rate = channel_of(work->recording, work->channels[0]).rate;
+    size_t leads[QRSNET_MAX_LEADS];
+    const size_t count = work->given->all_leads ? task_ecg_leads(work, leads) : 0;
+    for (size_t i = 0; i < count; i++)
+        if (leads[i] != work->channels[0] && work->signal.leads < QRSNET_MAX_LEADS)
+            work->channels[work->signal.leads++] = leads[i];
     if (!note_stated_rate(work))
         return false;
     /* Reading nothing finds a faulty channel, and unlike rates. */

@@ -10,6 +10,10 @@
 #include <qrsnet/ec57.h>
 #include <qrsnet/recording.h>
 
+enum {
+    STANDARD_LEADS = 12
+};
+
 /* task_release() frees whatever is not NULL. */
 typedef struct {
     const settings *given;
@@ -29,6 +33,7 @@ typedef struct {
     qrsnet_waves *waves;
     qrsnet_classes *classes;
     qrsnet_analysis *analysis;
+    struct excerpt *excerpt; /* for the report of a twelve-lead record */
     qrsnet_model *model;
     qrsnet_score score;
     qrsnet_confusion *confusion;
@@ -49,6 +54,10 @@ bool task_open_recording(task *work);
 /* Opens the file or the simulator, chooses the leads and describes them in `signal`. */
 bool task_open(task *work);
 
+/* Counts the recording's readable ECG leads at the signal's rate, and lists up to QRSNET_MAX_LEADS
+ * of them in `channels`, which may be NULL. The first chosen channel counts as one. */
+size_t task_ecg_leads(const task *work, size_t *channels);
+
 /* Reads the leads whole. */
 bool task_load(task *work);
 
@@ -60,6 +69,9 @@ bool task_classify(task *work, const qrsnet_model *model);
 
 /* Opens and loads the input, and fills `analysis`. */
 bool task_analyze(task *work);
+
+/* The analysis's warnings and then the program's own; NULL past the last. */
+const char *task_warning(const task *work, size_t index);
 
 /* The annotations that `pattern` names for this record, and one's position at the signal's rate. */
 bool task_load_annotations(const task *work, const char *pattern, qrsnet_annotations **annotations);

@@ -9,8 +9,6 @@ enum {
     DOUBTS = 4
 };
 
-static const double STRIP_S = 10;
-
 typedef struct {
     const report *from;
     double seconds; /* of a strip */

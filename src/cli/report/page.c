@@ -1,6 +1,6 @@
 #include "../command.h"
 #include "../names.h"
-#include "report.h"
+#include "excerpt.h"
 
 #include <math.h>
 
@@ -20,6 +20,8 @@ static const char style[] =
     ".t{fill:#009e73}.S,.V,.F,.Q,.A{font-weight:700;fill:#b00020}"
     ".untrusted{fill:#e6b800;opacity:.25}.start{text-anchor:start}.grave{fill:#b00020}"
     ".episode{fill:#0072b2}.warning{color:#222;background:#fdf3cf;padding:.5em .8em}"
+    ".lead{text-anchor:start;font-weight:700;fill:#222}.limb{stroke:#0b5fa5}"
+    ".mark{stroke:#444;stroke-dasharray:4 3}"
     "b.P{color:#0072b2}b.QRS{color:#d55e00}b.T{color:#009e73}";
 
 static void print_row(FILE *page, const char *name, double value, int decimals, const char *unit)
@@ -107,9 +109,9 @@ static void print_heading(const report *from)
             " at %g Hz. Analysed automatically by libqrsnet %s, which is not a certified medical "
             "device, and no alarm.</p>\n",
             from->rate, qrsnet_version());
-    for (size_t i = 0; qrsnet_analysis_warning(work->analysis, i) != NULL; i++) {
+    for (size_t i = 0; task_warning(work, i) != NULL; i++) {
         fputs("<p class=\"warning\">", page);
-        write_html_text(page, qrsnet_analysis_warning(work->analysis, i));
+        write_html_text(page, task_warning(work, i));
         fputs("</p>\n", page);
     }
 }
@@ -140,6 +142,11 @@ static void write_page(const task *work, writer *out)
                          .rr = qrsnet_waves_intervals(waves, QRSNET_INTERVAL_RR)};
 
     print_heading(&from);
+    if (work->excerpt != NULL) {
+        fputs("<h2>Twelve leads</h2>\n", from.page);
+        draw_twelve_leads(&from);
+        draw_median_beats(&from);
+    }
     fputs("<h2>Episodes</h2>\n", from.page);
     draw_timeline(&from);
     print_summary(from.page, &summary, &variability);
@@ -156,14 +163,21 @@ static void write_page(const task *work, writer *out)
     fputs("</body></html>\n", from.page);
 }
 
+static bool compute(task *work)
+{
+    return task_analyze(work) && task_read_excerpt(work);
+}
+
 const command report_command = {
     .name = "report",
     .summary = "write the analysis as a web page, with charts and strips",
     .details = "Analyses the recording, and writes one self-contained HTML page: the summary,\n"
-               "the episodes and heart rate over time, a Poincare plot, and strips of the ECG.",
-    .options = OPTIONS_SIGNAL | OPTIONS_DETECTOR | OPTIONS_SUMMARY | OPTIONS_FILE_EACH,
+               "the episodes and heart rate over time, a Poincare plot, and strips of the ECG.\n"
+               "A twelve-lead record also gets the usual three rows of four, and its median beats.",
+    .options =
+        OPTIONS_SIGNAL | OPTIONS_DETECTOR | OPTIONS_SUMMARY | OPTIONS_FILE_EACH | OPTIONS_WAVES,
     .tables = "",
     .format = FORMAT_HTML,
-    .compute = task_analyze,
+    .compute = compute,
     .write = write_page,
 };

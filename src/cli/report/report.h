@@ -9,6 +9,9 @@
 /* A beat is doubtful if its confidence, or the probability of its class, is under this. */
 #define DOUBTFUL 0.7F
 
+/* The seconds of a strip, for a human. */
+#define STRIP_S 10.0
+
 /* An analysis as columns. */
 typedef struct {
     FILE *page;
