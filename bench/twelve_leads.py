@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.common import print_table
-from qrsnet import delineate, detect
+from qrsnet import delineate
 from training.data.records import read_record
 from training.data.splits import split
 from training.waves import marks

@@ -1,5 +1,7 @@
+import re
 import subprocess
 from html.parser import HTMLParser
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -77,3 +79,69 @@ def test_a_day_stays_small(program, tmp_path):
 def test_several_records_need_a_folder(program):
     done = subprocess.run([program, "report", "a", "b"], capture_output=True, text=True)
     assert (done.returncode, "--output-dir" in done.stderr) == (2, True)
+
+
+STANDARD = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
+
+
+def twelve_lead_report(program, folder, signals, names, *options):
+    np.nan_to_num(np.round(1000 * signals), nan=-32768).astype("<i2").tofile(folder / "record.dat")
+    lines = [f"record.dat 16 1/uV 16 0 0 0 0 {name}\n" for name in names]
+    (folder / "record.hea").write_text(f"record 12 {FS} {len(signals)}\n" + "".join(lines))
+    subprocess.run(
+        [program, "report", "record", "-o", "page.html", *options], cwd=folder, check=True
+    )
+    page = Page(folder / "page.html")
+    assert not any("nan" in value or "inf" in value for _, value in page.attributes)
+    return page
+
+
+def traces(page):
+    """The points of each line of ECG, in mm."""
+    return [
+        np.array(re.findall(r"-?[\d.]+", path), float).reshape(-1, 2) / 4
+        for (_, kind), (_, path) in pairwise(page.attributes)
+        if kind.startswith("trace") and "L" in path
+    ]
+
+
+@pytest.mark.parametrize("options", [[], ["--lead", "all"]])
+def test_twelve_leads_stand_in_their_usual_places(program, tmp_path, options):
+    ecg, gains = qrsnet.simulate(10, FS, wander=0, noise=0)[0], 0.5 + np.arange(12) / 10
+    names = [f"ECG {name.upper()}" for name in STANDARD]
+    page = twelve_lead_report(
+        program, tmp_path, np.outer(ecg, gains)[:, ::-1], names[::-1], *options
+    )
+    assert [text for text in page.texts if text in STANDARD] == [*STANDARD, "II"]
+    lines = traces(page)
+    for lead, (x, y) in enumerate(line.T for line in lines[:12]):
+        column, row = divmod(lead, 3)
+        assert (x[0], (y.min() + y.max()) / 2) == pytest.approx(
+            (62.5 * column, 20 + 30 * row), abs=0.1
+        )
+        assert np.ptp(y) == pytest.approx(
+            10 * gains[lead] * np.ptp(ecg.reshape(4, -1)[column]), abs=0.1
+        )
+    assert np.ptp(lines[12][:, 0]) == pytest.approx(250, abs=0.2)
+    medians = np.array([np.ptp(line[:, 1]) for line in lines[13:25]])
+    assert medians == pytest.approx(40 * gains * np.ptp(ecg), rel=0.1)
+    assert page.attributes.count(("class", "mark")) == 3
+    assert any("--lead all" in text for text in page.texts) == (not options)
+
+
+def test_the_median_beats_marks_are_the_summarys(program, tmp_path):
+    ecg = qrsnet.simulate(10, FS)[0]
+    signals = np.column_stack([np.roll(ecg, lead % 4) for lead in range(12)])
+    page = twelve_lead_report(program, tmp_path, signals, STANDARD, "--lead", "all")
+    width = page.attributes[page.attributes.index(("class", "qrs")) + 2][1]
+    milliseconds = 1000 * float(width) / 4 / 200
+    expected = qrsnet.analyze(signals, FS, lead="all").summary["qrs_ms"]
+    assert milliseconds == pytest.approx(expected, abs=4)
+
+
+@pytest.mark.parametrize(("seconds", "value"), [(3, 0), (12, np.nan)])
+def test_twelve_leads_without_beats_or_usual_names(program, tmp_path, seconds, value):
+    names = [f"ECG <b{lead}>" for lead in range(12)]
+    page = twelve_lead_report(program, tmp_path, np.full((seconds * FS, 12), value), names)
+    assert {"In the file's order", names[0], names[2]} <= set(page.texts)
+    assert ("class", "mark") not in page.attributes

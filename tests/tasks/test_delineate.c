@@ -63,6 +63,13 @@ Test(delineate, names_what_is_wrong_with_a_call)
     qrsnet_delineate_options_init(&options, sizeof options);
     options.lead = 1;
     ASSERT_FAILS(qrsnet_delineate(NULL, &signal, beats, 3, &options, &waves), refused, "no lead 1");
+    static float probabilities[LENGTH * QRSNET_WAVE_CLASSES];
+    options.lead = QRSNET_ALL_LEADS;
+    ASSERT_FAILS(qrsnet_wave_probabilities(NULL, &signal, &options, probabilities), refused,
+                 "one lead");
+    ASSERT_FAILS(
+        qrsnet_waves_from_probabilities(probabilities, &signal, beats, 3, &options, &waves),
+        refused, "one lead");
     signal.rate = 10;
     ASSERT_FAILS(qrsnet_delineate(NULL, &signal, beats, 3, NULL, &waves), QRSNET_ERROR_UNSUPPORTED,
                  "10 Hz");
@@ -74,6 +81,22 @@ static qrsnet_status delineate_with(void *model)
     const qrsnet_signal signal = three_beats();
     qrsnet_waves *waves = NULL;
     const qrsnet_status status = qrsnet_delineate(model, &signal, beats, 3, NULL, &waves);
+    qrsnet_waves_free(waves);
+    return status;
+}
+
+static qrsnet_status delineate_all_leads(void *context)
+{
+    (void)context;
+    qrsnet_signal signal = three_beats();
+    signal.leads = 2; /* the second is the first, a sample earlier */
+    signal.time_stride = 1;
+    signal.length--;
+    qrsnet_delineate_options options;
+    qrsnet_delineate_options_init(&options, sizeof options);
+    options.lead = QRSNET_ALL_LEADS;
+    qrsnet_waves *waves = NULL;
+    const qrsnet_status status = qrsnet_delineate(NULL, &signal, beats, 3, &options, &waves);
     qrsnet_waves_free(waves);
     return status;
 }
@@ -108,6 +131,7 @@ static qrsnet_status run_stages(void *context)
 Test(delineate, survives_each_failed_allocation)
 {
     fail_each_allocation(delineate_with, NULL);
+    fail_each_allocation(delineate_all_leads, NULL);
     fail_each_allocation(run_stages, NULL);
 }
 
