@@ -85,30 +85,6 @@ static qrsnet_status scan(search *s)
     return qn_vf_switch_finish(&s->either);
 }
 
-/* Takes out of `list` each span of `holes` that has at least `shortest` samples. */
-static qrsnet_status cut_out(qn_span_list *list, const qn_span_list *holes, double shortest)
-{
-    qn_span_list rest = {0};
-    qrsnet_status status = QRSNET_OK;
-    for (size_t i = 0, next = 0; i < list->count && status == QRSNET_OK; i++) {
-        qn_span span = list->items[i];
-        for (; next < holes->count && status == QRSNET_OK; next++) {
-            const qn_span hole = holes->items[next];
-            if ((double)(hole.end - hole.start) < shortest || hole.end <= span.start)
-                continue;
-            status = qn_span_list_add(&rest, span.start, qn_min_index(hole.start, span.end));
-            span.start = hole.end;
-            if (hole.end > span.end)
-                break;
-        }
-        if (status == QRSNET_OK)
-            status = qn_span_list_add(&rest, span.start, span.end);
-    }
-    qn_span_list_release(list);
-    *list = rest;
-    return status;
-}
-
 /* Deals out the spans of VF and those of the `rest`, which lie between them. */
 static qrsnet_status sort_out(const qn_span_list *sure, const qn_span_list *rest, double rate,
                               qn_span_list *vf, qn_span_list *vt)
@@ -163,10 +139,11 @@ static qrsnet_status find(search *s, const qrsnet_model *model, qn_span_list *vf
     qn_span_list *sure = &s->vf.spans, *rest = &s->either.spans;
     QN_TRY(prepare(s, model));
     QN_TRY(scan(s));
-    QN_TRY(cut_out(rest, sure, 0));
+    QN_TRY(qn_span_list_subtract(rest, sure));
     QN_TRY(sort_out(sure, rest, rate, vf, vt));
-    QN_TRY(cut_out(vf, &s->dead, DROPOUT_S * rate));
-    return cut_out(vt, &s->dead, DROPOUT_S * rate);
+    qn_span_list_drop_shorter(&s->dead, (int64_t)ceil(DROPOUT_S * rate));
+    QN_TRY(qn_span_list_subtract(vf, &s->dead));
+    return qn_span_list_subtract(vt, &s->dead);
 }
 
 qrsnet_status qn_find_vf(const qrsnet_model *model, const qrsnet_signal *signal, qn_span_list *vf,
