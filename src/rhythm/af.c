@@ -1,5 +1,6 @@
 /* A network gives each trusted beat its odds of AF, lead by lead. The best path through the mean
- * of those odds, which pays for each change of rhythm, gives the episodes. */
+ * of those odds, which pays for each change of rhythm, gives the episodes. It is sought twice: the
+ * more AF the first path has around a beat, the less evidence the second asks of it. */
 #include "rhythm/af.h"
 
 #include "core/error.h"
@@ -13,11 +14,13 @@
 
 enum {
     STRETCH = 1024,      /* beats that the network judges at once */
+    BURDEN_REACH = 512,  /* beats to either side */
     FEWEST_INTERVALS = 4 /* that can show a rhythm */
 };
 
 static const double longest_bridge = 20; /* seconds without a trusted beat, inside an episode */
 static const double edge_reach = 3;      /* seconds from an outer beat to the signal's edge */
+static const float easing = 2.0F / 3;    /* the share by which AF all around lowers the threshold */
 
 typedef struct {
     double margin;      /* beats that the network sees to either side */
@@ -28,6 +31,7 @@ typedef struct {
 typedef struct {
     float shown_sum, shown_leads; /* log odds, over the leads that show the beat */
     float sum;                    /* over all leads */
+    float burden;                 /* the share of the beats around that are AF; 0 at first */
     float advantage;              /* of the best path that has AF here, over the best without */
     bool af;
 } verdict;
@@ -109,8 +113,8 @@ static void choose_path(const settings *chosen, size_t leads, size_t count, verd
     for (verdict *beat = verdicts; beat < verdicts + count; beat++) {
         const float odds =
             beat->shown_leads > 0 ? beat->shown_sum / beat->shown_leads : beat->sum / (float)leads;
-        advantage =
-            fmaxf(-cost, fminf(cost, advantage)) + 1 / (1 + expf(-odds)) - (float)chosen->threshold;
+        const float threshold = (float)chosen->threshold * (1 - easing * beat->burden);
+        advantage = fmaxf(-cost, fminf(cost, advantage)) + 1 / (1 + expf(-odds)) - threshold;
         beat->advantage = advantage;
     }
     bool af = advantage > 0;
@@ -118,6 +122,18 @@ static void choose_path(const settings *chosen, size_t leads, size_t count, verd
         if (fabsf(verdicts[i].advantage) > cost)
             af = verdicts[i].advantage > 0;
         verdicts[i].af = af;
+    }
+}
+
+static void measure_burdens(size_t count, verdict *verdicts)
+{
+    size_t first = 0, end = 0, in_af = 0;
+    for (size_t i = 0; i < count; i++) {
+        for (; end < count && end <= i + BURDEN_REACH; end++)
+            in_af += verdicts[end].af;
+        for (; first + BURDEN_REACH < i; first++)
+            in_af -= verdicts[first].af;
+        verdicts[i].burden = (float)in_af / (float)(end - first);
     }
 }
 
@@ -166,6 +182,8 @@ static qrsnet_status search(const qrsnet_model *model, const settings *chosen,
         return QRSNET_ERROR_MEMORY;
     qrsnet_status status = judge(model, (size_t)chosen->margin, signal, series, verdicts);
     if (status == QRSNET_OK) {
+        choose_path(chosen, signal->leads, series->count, verdicts);
+        measure_burdens(series->count, verdicts);
         choose_path(chosen, signal->leads, series->count, verdicts);
         status = add_episodes(signal, beats, series, verdicts, af);
     }

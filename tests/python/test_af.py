@@ -96,6 +96,13 @@ def test_a_paroxysm_is_placed_within_three_seconds():
     assert seconds(signal, beats) == pytest.approx(beats[None, [999, 1044]] / 250, abs=3)
 
 
+def test_a_brief_paroxysm_is_found_only_near_other_af():
+    brief = sinus(40), fibrillation(17), sinus(40)
+    assert len(seconds(*draw(*brief))) == 0
+    assert len(seconds(*draw(fibrillation(300), *brief))) == 2
+    assert len(seconds(*draw(fibrillation(300), sinus(500), *brief))) == 1
+
+
 def test_untrusted_beats_give_no_evidence_and_split_only_if_many():
     signal, beats = draw(fibrillation(200))
     time = beats / 250
