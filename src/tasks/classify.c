@@ -1,6 +1,7 @@
 #include "tasks/classify.h"
 
 #include "classifier/presence.h"
+#include "classifier/prevalence.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/progress_part.h"
@@ -205,6 +206,8 @@ static qrsnet_status run(request call, groundwork *own, qrsnet_classes *classes)
         QN_TRY(classify_leads(method, job, &part, classes));
     if (call.screening != NULL)
         fold_s_into_n(classes, &call.screening->af);
+    if (method->knows_rhythm && job.class_count == strlen(QRSNET_AAMI_CLASSES))
+        QN_TRY(qn_weigh_by_prevalence(classes->count, job.trusted, classes->distributions));
     count_votes(classes);
     return qn_report_progress(part.progress, part.context, 1);
 }

@@ -93,7 +93,7 @@ def test_a_long_run_does_not_become_the_normal(label, cycle, before, after):
     found = labels_of(signal, 250, beats)
     run = found[before : before + 900]
     assert set(run) <= {label, "N"}
-    assert run.count(label) >= (750 if (label, before) == ("S", 0) else 890)  # no onset in view
+    assert run.count(label) >= 890
     assert found.count("N") >= before + after - 1
 
 
@@ -173,6 +173,12 @@ def test_time_scale_slows_a_fast_heart():
     assert labels_of(signal, 1500, time_scale=6) == MIXED
 
 
+def weighed_by_prevalence(probabilities):
+    sums = np.column_stack([np.convolve(p, np.ones(1025), "same") for p in probabilities.T])
+    weighed = probabilities * np.sqrt(32 + sums / [0.75, 0.1, 0.1, 0.01, 0.04])
+    return weighed / weighed.sum(axis=1, keepdims=True)
+
+
 def test_long_recordings_are_seamless_on_any_threads():
     labels = MIXED * 110
     signal, beats = draw(labels, 100)
@@ -186,7 +192,7 @@ def test_long_recordings_are_seamless_on_any_threads():
     margin = int(model.parameters["margin"])
     whole = model.predict(np.pad(rows, ((margin, margin), (0, 0)))[None])[0, margin:-margin]
     timed = context[:, CONTEXT_NAMES.index("pre_rr_known")] == 1
-    np.testing.assert_allclose(one[timed], whole[timed], atol=1e-4)
+    np.testing.assert_allclose(one[timed], weighed_by_prevalence(whole)[timed], atol=1e-4)
     assert not one[~timed, 1].any()
 
 
