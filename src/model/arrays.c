@@ -59,12 +59,37 @@ static void take_values(qn_model_arrays *from, size_t count, float *values)
     from->words += at / 32 + 2; /* with one to spare for bits_at() */
 }
 
+/* `note` has room for all of it, and is zeroed. */
+static void unpack_note(const char *packed, char *note)
+{
+    for (const char *word = note; *packed != '\0';) {
+        if ((*note++ = *packed++) != ' ')
+            continue;
+        const size_t shared = (size_t)*packed++ - 1;
+        word = memcpy(note, word, shared);
+        note += shared;
+    }
+}
+
+static qrsnet_status take_entry(qn_model_arrays *from, qn_entries *entries)
+{
+    const char *name = take_text(from), *packed = take_text(from);
+    const size_t length = take_word(from);
+    if (packed == NULL)
+        return qn_set_entry(entries, name, NULL, take_number(from));
+    char *note = qn_alloc(length + 1, 1);
+    if (note == NULL)
+        return QRSNET_ERROR_MEMORY;
+    unpack_note(packed, note);
+    const qrsnet_status status = qn_set_entry(entries, name, note, take_number(from));
+    qn_free(note);
+    return status;
+}
+
 static qrsnet_status take_entries(qn_model_arrays *from, qn_entries *entries)
 {
-    for (uint32_t left = take_word(from); left > 0; left--) {
-        const char *name = take_text(from), *text = take_text(from);
-        QN_TRY(qn_set_entry(entries, name, text, take_number(from)));
-    }
+    for (uint32_t left = take_word(from); left > 0; left--)
+        QN_TRY(take_entry(from, entries));
     return QRSNET_OK;
 }
 

@@ -13,6 +13,13 @@ enum {
     QN_RARE_RANK = 20 /* the exponent's own 8 bits follow it */
 };
 
+/* A note lists thousands of records with like names. So each space in it is followed by a byte:
+ * one more than the number of characters that the next word shares with the last, and leaves out.
+ */
+enum {
+    QN_MOST_SHARED = 100
+};
+
 typedef struct qn_model_arrays {
     const uint32_t *words;
     const char *const *texts;

@@ -16,6 +16,12 @@ typedef struct printer {
     uint32_t pending_count;
 } printer;
 
+static void print_character(FILE *output, unsigned char c)
+{
+    const bool plain = c >= ' ' && c <= '~' && strchr("\"\\?", c) == NULL;
+    fprintf(output, plain ? "%c" : "\\%03o", c);
+}
+
 void print_literal(FILE *output, const char *text)
 {
     if (text == NULL) {
@@ -23,10 +29,8 @@ void print_literal(FILE *output, const char *text)
         return;
     }
     fputc('"', output);
-    for (const unsigned char *c = (const unsigned char *)text; *c != '\0'; c++) {
-        const bool plain = *c >= ' ' && *c <= '~' && strchr("\"\\?", *c) == NULL;
-        fprintf(output, plain ? "%c" : "\\%03o", *c);
-    }
+    for (; *text != '\0'; text++)
+        print_character(output, (unsigned char)*text);
     fputc('"', output);
 }
 
@@ -43,6 +47,27 @@ static void put_text(const printer *to, const char *text)
     fputs("\n    ", to->output);
     print_literal(to->output, text);
     fputc(',', to->output);
+}
+
+static void put_note(const printer *to, const char *note)
+{
+    if (!to->texts || note == NULL) {
+        put_text(to, note);
+        return;
+    }
+    fputs("\n    \"", to->output);
+    for (const char *word = note; *note != '\0';) {
+        print_character(to->output, (unsigned char)*note);
+        if (*note++ != ' ')
+            continue;
+        size_t shared = 0;
+        while (shared < QN_MOST_SHARED && word[shared] != ' ' && word[shared] == note[shared])
+            shared++;
+        print_character(to->output, (unsigned char)(shared + 1));
+        word = note;
+        note += shared;
+    }
+    fputs("\",", to->output);
 }
 
 static void put_number(printer *to, double number)
@@ -122,7 +147,9 @@ static void put_entries(printer *to, const qn_entries *entries)
     put_word(to, entries->count);
     for (size_t i = 0; i < entries->count; i++) {
         put_text(to, entries->items[i].name);
-        put_text(to, entries->items[i].text);
+        const char *note = entries->items[i].text;
+        put_note(to, note);
+        put_word(to, note != NULL ? strlen(note) : 0);
         put_number(to, entries->items[i].number);
     }
 }
