@@ -40,6 +40,7 @@ class Mix:
             self._played_series: 0.08 if sources.series else 0,
             self._played_ordinary: 0.18,
             self._played_sustained: 0.08,
+            self._played_subtle: 0.08,
         }
         return self._strips(shares, count)
 
@@ -98,6 +99,9 @@ class Mix:
         count = max(20, self._length(round(log_uniform(self._rng, 100, _LONGEST))))
         return self._play(rhythms.sustained(count, self._rng.choice([N, S, S, S, V, V]), self._rng))
 
+    def _played_subtle(self) -> Strip:
+        return self._play(rhythms.ordinary(self._length(), True, self._rng), subtle=True)
+
     def _played_wide(self) -> Strip:
         rhythm = rhythms.ordinary(self._length(_LONG // 2), self._rng.random() < 0.3, self._rng)
         haste = max(1.0, float(np.quantile(rhythm.intervals, 0.75)) / self._rng.uniform(0.42, 0.7))
@@ -111,7 +115,7 @@ class Mix:
                 return patient
         return None
 
-    def _play(self, rhythm: rhythms.Rhythm, wide: bool = False) -> Strip:
+    def _play(self, rhythm: rhythms.Rhythm, wide: bool = False, subtle: bool = False) -> Strip:
         rng, patient = self._rng, self._patient()
         if patient is None:
             return self._recorded()
@@ -122,6 +126,8 @@ class Mix:
         donor = self._donors[rng.integers(len(self._donors))]
         if rng.random() < 0.5:  # of one focus, whatever the donor had
             donor = replace(donor, rows=donor.rows[[rng.integers(len(donor.rows))]])
+        if subtle:
+            donor = waves.nearly_conducted(patient, donor, rng)
         if wide:
             patient = waves.with_lasting_block(patient, rng)
         return noise.add_faint_noise(waves.play(patient, donor, rhythm, rng), self._noises, rng)

@@ -14,6 +14,17 @@ from .strips import Strip
 
 _RUN = 24  # beats in a row that the rhythm network sees in training
 _SUSPECT_WEIGHT = 5
+_GAIN_SPREAD = 0.2  # of a run's shapes, as a logarithm
+
+
+def _offset_spreads() -> NDArray[np.float64]:
+    """By how much each column is shifted, a run at a time, so that none gives a patient away."""
+    spreads = np.full(FULL_CONTEXT_SIZE, 0.25)
+    spreads[CONTEXT_NAMES.index("pre_rr") : CONTEXT_NAMES.index("rr_change_score") + 1] *= 0.3
+    exact = ("visible", "pre_rr_known", "post_rr_known", "missing_before", "missing_after")
+    for name in (*exact, "sudden_onset", "sudden_offset"):
+        spreads[CONTEXT_NAMES.index(name)] = 0
+    return spreads
 
 
 def _chances(context: NDArray[np.float32], classes: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -92,11 +103,13 @@ class Pool:
         runs = np.repeat(np.arange(beats), counts)[:beats]
         rows = (starts - np.cumsum(counts) + counts)[runs] + np.arange(beats)
         # The library points the larger deflection upwards, which is a toss-up in some leads.
-        signs = np.where(rng.random(beats) < 0.2, -1, 1).astype(np.float32)[runs]
-        shapes = torch.from_numpy(self.shapes[rows]).float() * torch.tensor(signs)[:, None, None]
+        signs = np.where(rng.random(beats) < 0.2, -1, 1)
+        gains = (signs * rng.lognormal(0, _GAIN_SPREAD, beats)).astype(np.float32)[runs]
+        offsets = rng.normal(0, _offset_spreads(), (runs[-1] + 1, FULL_CONTEXT_SIZE))[runs]
+        shapes = torch.from_numpy(self.shapes[rows]).float() * torch.tensor(gains)[:, None, None]
         return Batch(
             shapes.transpose(1, 2),
-            torch.from_numpy(self.context[rows]).float(),
+            torch.from_numpy(self.context[rows] + offsets).float(),
             torch.from_numpy(self.classes[rows]),
             torch.from_numpy(runs),
         )

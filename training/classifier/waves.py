@@ -84,6 +84,15 @@ def widened(patient: Patient, factor: float, rng: np.random.Generator) -> Wave:
     return Wave(times, rows - area * _bump(times, 0.25, 0.09))
 
 
+def nearly_conducted(patient: Patient, ventricular: Wave, rng: np.random.Generator) -> Wave:
+    """V beats as a lead shows them in which they differ little from the patient's own."""
+    rows = np.arange(len(ventricular.rows)) % len(patient.conducted.rows)
+    own = patient.conducted.at(rows, ventricular.times[None] / rng.uniform(1, 1.3))
+    foreign = ventricular.rows / (np.ptp(ventricular.rows.mean(axis=0)) + 1e-9)
+    mixed = own * rng.uniform(0.5, 1) + foreign * rng.choice([-1, 1]) * rng.uniform(0.2, 0.6)
+    return Wave(ventricular.times, mixed)
+
+
 def _aberrant(patient: Patient, rng: np.random.Generator) -> Wave:
     """The patient's beats with a blocked bundle branch: all slower, or with a late, slow wave."""
     if rng.random() < 0.4:
