@@ -1,6 +1,7 @@
 """The built-in detector's recipe. The scout learns beside the main network, and from it.
 
 A short first stage learns from the annotated records, and then marks those that have no beats.
+A short last one has more ventricular runs, lest they be taken for the artefact of a walk.
 """
 
 import math
@@ -25,13 +26,15 @@ from .networks import Main, Scout, training_logits
 
 _STEPS = 24000
 _FIRST_STAGE = 0.1  # its steps, as a share of those
+_LAST_STAGE = 0.05
+_RUN_SHARE = 0.2  # of its windows
 _LEARNING_RATE = 4e-3
 _FINE_TUNING_RATE = 4e-4
 # Chosen with set_aside.py.
 _THRESHOLDS = {
     "beat_logit": 0.0,
     "rhythm_gain": 1.1,
-    "noise_logit": 3.0,
+    "noise_logit": 2.0,
     "doubt_low": -2.2,
     "doubt_high": 2.0,
 }
@@ -59,8 +62,7 @@ def train(job: Job) -> None:
         taught = (targets + main.detach().sigmoid()) / 2
         return _loss(main, targets, weights) + _loss(scout, taught, weights)
 
-    def run_stage(name: str, steps: int, seed: int) -> None:
-        rate = _LEARNING_RATE if job.start_from is None else _FINE_TUNING_RATE
+    def run_stage(name: str, steps: int, seed: int, rate: float) -> None:
         optimizer = Muon(networks.parameters(), lr=rate)
         checkpoint = job.checkpoints / f"{name}.pt"
         fit(
@@ -74,13 +76,16 @@ def train(job: Job) -> None:
         )
 
     steps = job.steps or _STEPS
+    rate = _LEARNING_RATE if job.start_from is None else _FINE_TUNING_RATE
     if job.records is None:
         first_steps = math.ceil(steps * _FIRST_STAGE)
-        run_stage("labeller", first_steps, job.seed + 1)
+        run_stage("labeller", first_steps, job.seed + 1, rate)
         labeller = replace(job, output=job.checkpoints / "labeller.h5")
         write_model(labeller, networks, material.records)
         material.add_unmarked(qrsnet.Model(labeller.output))
-    run_stage("detector", steps, job.seed)
+    run_stage("detector", steps, job.seed, rate)
+    material.run_share = _RUN_SHARE
+    run_stage("runs", math.ceil(steps * _LAST_STAGE), job.seed + 2, _FINE_TUNING_RATE)
     write_model(job, networks, material.records)
 
 

@@ -170,6 +170,31 @@ def _invent_beat(rng: Generator, interval: float, wide: bool) -> NDArray[np.floa
     return qrs / np.ptp(qrs) + _t_wave(rng, interval, t_height)
 
 
+def add_ventricular_run(rng: Generator, window: Window) -> None:
+    """Wide beats at 50 to 190 a minute, which unlike strides keep their shape."""
+    beats = window.beats
+    if len(beats) < 6 or window.unknown.any():
+        return
+    first = rng.integers(len(beats) // 2)
+    last = min(
+        np.searchsorted(beats, beats[first] + log_uniform(rng, 2, 25) * RATE), len(beats) - 1
+    )
+    start, end = int(beats[first] + 0.3 * RATE), int(beats[last] - 0.25 * RATE)
+    interval = log_uniform(rng, 0.32, 0.6) if rng.random() < 0.8 else rng.uniform(0.6, 1.2)
+    places = start + (np.cumsum(rng.normal(interval, 0.008, 70)) - 0.6 * interval) * RATE
+    places = places[places < end - 0.3 * RATE]
+    if len(places) < 3:
+        return
+    window.samples[start:end] = np.linspace(window.samples[start], window.samples[end], end - start)
+    window.remove_beats(start, end)
+    width = rng.uniform(0.02, 0.045)
+    wave = _bump(0, width, 1, log_uniform(rng, 0.7, 1.4))
+    wave -= _bump(rng.choice((-2, 2)) * width, 0.7 * width, 0.5 * rng.random() ** 2)
+    wave -= _bump(min(rng.uniform(0.18, 0.32), 0.6 * interval), 0.07, rng.uniform(0.15, 0.6))
+    window.add_wave(wave * _signed(rng, 0.5, 2.5), places)
+    window.beats = np.sort(np.concatenate([window.beats, places]))
+
+
 def invented(rng: Generator, length: int) -> Window:
     """Gaussian waves at 25 to 290 beats a minute, with ectopy, block, flutter and pacing."""
     interval = log_uniform(rng, 0.21, 2.4)

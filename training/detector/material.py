@@ -34,6 +34,7 @@ class Material:
         self.sources: list[Source] = []
         self.records: list[Path] = []
         self.noises = Noises(job.seed)
+        self.run_share = 0.0  # of the windows that get a further ventricular run
         if job.records is None:
             self._add_public()
         else:
@@ -79,5 +80,7 @@ class Material:
             shares = np.array([source.share for source in self.sources])
             records = self.sources[rng.choice(len(shares), p=shares / shares.sum())].records
             window = hearts.real(rng, records[rng.integers(len(records))], length)
+        if self.run_share and rng.random() < self.run_share:
+            hearts.add_ventricular_run(rng, window)
         damage(rng, window, self.noises)
         return window
