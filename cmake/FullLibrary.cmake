@@ -35,7 +35,7 @@ file(GLOB_RECURSE upper CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM upper ${lower} ${programs})
 qrsnet_add_objects(qrsnet_lower_objects ${lower})
 
-add_executable(qrsnet_packer packer/main.c packer/arrays.c)
+add_executable(qrsnet_packer packer/main.c packer/arrays.c packer/chain.c)
 qrsnet_configure_target(qrsnet_packer)
 target_link_libraries(qrsnet_packer PRIVATE qrsnet_lower_objects)
 qrsnet_pack_models(${PROJECT_BINARY_DIR}/generated/models.c file)

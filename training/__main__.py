@@ -11,8 +11,8 @@ from .job import Job
 
 _MODELS = Path(__file__).parents[1] / "models"
 _RECIPES = (
-    *("detector", "delineator", "classifier", "af", "vf"),
-    *("sarlija", "habib", "jia", "dens", "deeparrnet"),
+    *("detector", "live", "delineator", "classifier", "af", "vf"),
+    *("sarlija", "habib", "jia", "elgendi", "dens", "deeparrnet"),
     *("deeparrnet_ds1", "deeparrnet_ptb"),  # other protocols of that paper
 )
 

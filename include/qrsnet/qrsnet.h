@@ -23,6 +23,7 @@
 #include <qrsnet/evaluate_waves.h>
 #include <qrsnet/features.h>
 #include <qrsnet/filter.h>
+#include <qrsnet/live.h>
 #include <qrsnet/locate.h>
 #include <qrsnet/model.h>
 #include <qrsnet/noise.h>

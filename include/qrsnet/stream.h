@@ -31,8 +31,9 @@ typedef struct qrsnet_listener {
 QRSNET_API void qrsnet_listener_init(qrsnet_listener *listener, size_t size, qrsnet_beats *beats);
 
 /** Makes a stream, which the caller frees.
- * @param model NULL for the built-in detector, or a retrained one that outlives the stream. The
- *              published methods need the whole signal, and give QRSNET_ERROR_UNSUPPORTED.
+ * @param model NULL for the built-in detector; or "live", or a retrained one, which must outlive
+ *              the stream. The published methods need the whole signal, and give
+ * QRSNET_ERROR_UNSUPPORTED.
  * @param rate samples a second
  * @param leads 1 to QRSNET_MAX_LEADS
  * @param options NULL for the defaults

@@ -6,6 +6,10 @@
 
 #include <stdbool.h>
 
+enum {
+    QN_ALIGNMENT = 64
+};
+
 /* Zeroed room for `count` items, aligned for any vector. A count of 0 is fine.
  * On NULL the error text is set, and the caller returns QRSNET_ERROR_MEMORY. */
 void *qn_alloc(size_t count, size_t item_size);

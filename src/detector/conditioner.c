@@ -96,27 +96,6 @@ static double local_scale(const qn_conditioner_state *state)
     return scale;
 }
 
-/* Adds a local scale to those remembered, and returns their median. */
-static double usual_scale(qn_conditioner_state *state, double scale)
-{
-    double *sorted = state->sorted_scales;
-    double *oldest = &state->scales[state->scale_count % QN_SCALE_MEMORY];
-    const size_t count = qn_min_size(state->scale_count + 1, QN_SCALE_MEMORY);
-    size_t hole = count - 1;
-    if (state->scale_count >= QN_SCALE_MEMORY) {
-        hole = 0;
-        for (size_t i = 0; i < count; i++)
-            hole += sorted[i] < *oldest;
-    }
-    for (; hole > 0 && sorted[hole - 1] > scale; hole--)
-        sorted[hole] = sorted[hole - 1];
-    for (; hole + 1 < count && sorted[hole + 1] < scale; hole++)
-        sorted[hole] = sorted[hole + 1];
-    sorted[hole] = *oldest = scale;
-    state->scale_count++;
-    return sorted[count / 2];
-}
-
 static QN_ALWAYS_INLINE float soft_limit(double value)
 {
     const float size = fabsf((float)value), bounded = size < 1e9F ? size : 1e9F;
@@ -129,8 +108,8 @@ static QN_ALWAYS_INLINE void scale_block(qn_conditioner_state *state, float *row
     const double scale = local_scale(state);
     const double local_from = state->local_gain, usual_from = state->usual_gain;
     state->local_gain = scale > 0 ? GAIN * state->polarity / scale : 0;
-    if (scale > 0 && (state->blocks % BLOCKS_A_SCALE == 0 || state->scale_count == 0))
-        state->usual_gain = GAIN * state->polarity / usual_scale(state, scale);
+    if (scale > 0 && (state->blocks % BLOCKS_A_SCALE == 0 || state->scales.count == 0))
+        state->usual_gain = GAIN * state->polarity / qn_running_median_add(&state->scales, scale);
     if (rows == NULL)
         return;
     const double local_step = (state->local_gain - local_from) / QN_ROW_BLOCK;
@@ -170,7 +149,7 @@ QN_WIDE static void advance_wide(qn_conditioner *conditioner, const qn_track *tr
 
 void qn_conditioner_advance(qn_conditioner *conditioner, const qn_track *track)
 {
-    if (conditioner->decimator.wide)
+    if (QN_IS_WIDE(conditioner->decimator.wide))
         advance_wide(conditioner, track);
     else
         advance(conditioner, track);

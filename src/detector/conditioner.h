@@ -6,13 +6,13 @@
 
 #include "detector/track.h"
 #include "dsp/decimator.h"
+#include "dsp/running_median.h"
 
 enum {
     QN_ROW_RATE = 128,
     QN_ROW_CHANNELS = 2,
     QN_ROW_BLOCK = 16, /* rows come in blocks of this many */
     QN_SCALE_BLOCKS = 8,
-    QN_SCALE_MEMORY = 31,
     /* The most rows that one chunk of a track gives. */
     QN_MAX_NEW_ROWS = (int)QN_TRACK_CHUNK_S * QN_ROW_RATE + 2 * QN_ROW_BLOCK
 };
@@ -23,10 +23,8 @@ typedef struct {
     double last_input, first_stage, second_stage;   /* the high-pass filters */
     double filtered[QN_SCALE_BLOCKS][QN_ROW_BLOCK]; /* a ring, by block number */
     double magnitudes[QN_SCALE_BLOCKS];             /* a ring, by block number */
-    double scales[QN_SCALE_MEMORY];                 /* a ring of recent local scales */
-    double sorted_scales[QN_SCALE_MEMORY];
-    size_t scale_count;
-    double local_gain, usual_gain; /* at the start of the next block to leave */
+    qn_running_median scales;                       /* of the recent local scales */
+    double local_gain, usual_gain;                  /* at the start of the next block to leave */
 } qn_conditioner_state;
 
 typedef struct {

@@ -16,11 +16,11 @@ static bool is_noise(qn_fusion *fusion, float logit, float threshold)
     return fusion->in_noise;
 }
 
-static float update_quality(qn_lead_quality *quality, const qn_score *score)
+static float update_quality(qn_lead_quality *quality, const qn_vote *vote)
 {
+    const qn_score *score = &vote->score;
     const float beat = qn_probability(score->beat);
-    quality->doubt =
-        quality->doubt * DOUBT_DECAY + (qn_is_summit(score) ? beat * (1 - beat) : 0) + 1e-9F;
+    quality->doubt = quality->doubt * DOUBT_DECAY + vote->doubt + 1e-9F;
     quality->activity = fmaxf(quality->activity * ACTIVITY_DECAY, beat + 1e-3F);
     const float presence = quality->activity * (1.001F - qn_probability(score->noise));
     return presence * presence / (quality->doubt + LEAST_DOUBT);
@@ -34,17 +34,25 @@ static size_t choose_mark_lead(size_t mark_lead, const float *weights, size_t be
     return weights[mark_lead] * LEAVE_MARK_LEAD >= weights[best] ? mark_lead : best;
 }
 
-static qn_frame fuse_frame(qn_fusion *fusion, const qn_scored_lead *leads, size_t lead_count,
-                           float noise_logit, int64_t frame)
+static qn_frame lone_frame(qn_fusion *fusion, qn_score score, float noise_logit)
 {
-    const int64_t sample = qn_frame_start(frame, leads->track->rate);
+    return (qn_frame){.beat = score.beat,
+                      .noise = score.noise,
+                      .is_noise = is_noise(fusion, score.noise, noise_logit)};
+}
+
+qn_frame qn_fuse_votes(qn_fusion *fusion, const qn_vote *votes, size_t lead_count,
+                       float noise_logit)
+{
+    if (lead_count == 1)
+        return lone_frame(fusion, votes->score, noise_logit);
     float weights[QRSNET_MAX_LEADS] = {0}, sum = 0, total = 0;
     float least_noise = INFINITY;
     size_t best = 0;
     for (size_t i = 0; i < lead_count; i++) {
-        const qn_score *score = qn_tape_at(leads[i].scores, frame);
-        weights[i] = update_quality(&fusion->quality[i], score);
-        if (qn_track_fault(leads[i].track, sample) != 0)
+        const qn_score *score = &votes[i].score;
+        weights[i] = update_quality(&fusion->quality[i], &votes[i]);
+        if (votes[i].is_faulty)
             weights[i] *= FAULTY_WEIGHT;
         else
             least_noise = fminf(least_noise, score->noise);
@@ -60,6 +68,19 @@ static qn_frame fuse_frame(qn_fusion *fusion, const qn_scored_lead *leads, size_
                                                      : is_noise(fusion, least_noise, noise_logit)};
 }
 
+static qn_frame fuse_frame(qn_fusion *fusion, const qn_scored_lead *leads, size_t lead_count,
+                           float noise_logit, int64_t frame)
+{
+    const int64_t sample = qn_frame_start(frame, leads->track->rate);
+    qn_vote votes[QRSNET_MAX_LEADS];
+    for (size_t i = 0; i < lead_count; i++) {
+        const qn_score *score = qn_tape_at(leads[i].scores, frame);
+        votes[i] = (qn_vote){*score, qn_is_summit(score) ? qn_doubt(score->beat) : 0,
+                             qn_track_fault(leads[i].track, sample) != 0};
+    }
+    return qn_fuse_votes(fusion, votes, lead_count, noise_logit);
+}
+
 void qn_fuse(qn_fusion *fusion, const qn_scored_lead *leads, size_t lead_count, float noise_logit,
              int64_t first, size_t count, qn_frame *frames)
 {
@@ -70,7 +91,5 @@ void qn_fuse(qn_fusion *fusion, const qn_scored_lead *leads, size_t lead_count, 
     }
     const qn_score *scores = qn_tape_at(leads->scores, first);
     for (size_t i = 0; i < count; i++)
-        frames[i] = (qn_frame){.beat = scores[i].beat,
-                               .noise = scores[i].noise,
-                               .is_noise = is_noise(fusion, scores[i].noise, noise_logit)};
+        frames[i] = lone_frame(fusion, scores[i], noise_logit);
 }

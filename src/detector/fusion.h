@@ -21,8 +21,24 @@ typedef struct {
     bool in_noise;
 } qn_fusion;
 
-/* Fuses `count` frames from number `first` on. The scores must reach one frame further.
- * A span of noise begins above `noise_logit`. */
+/* What one lead says of a frame. */
+typedef struct {
+    qn_score score;
+    float doubt; /* qn_doubt() of a summit here, or 0 */
+    bool is_faulty;
+} qn_vote;
+
+static inline float qn_doubt(float logit)
+{
+    const float beat = qn_probability(logit);
+    return beat * (1 - beat);
+}
+
+/* A span of noise begins above `noise_logit`. */
+qn_frame qn_fuse_votes(qn_fusion *fusion, const qn_vote *votes, size_t lead_count,
+                       float noise_logit);
+
+/* Fuses `count` frames from number `first` on. The scores must reach one frame further. */
 void qn_fuse(qn_fusion *fusion, const qn_scored_lead *leads, size_t lead_count, float noise_logit,
              int64_t first, size_t count, qn_frame *frames);
 

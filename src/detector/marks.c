@@ -16,6 +16,7 @@ typedef struct {
     const double *samples; /* [0] is the centre */
     const uint8_t *faults;
     double level, slope; /* the baseline */
+    int64_t first;       /* no mark lies before this offset */
 } surroundings;
 
 typedef struct {
@@ -47,14 +48,15 @@ static double baseline(const surroundings *around, int64_t offset)
 static peak settle(const surroundings *around, int64_t offset, int64_t reach, double sign)
 {
     peak best = {offset, -INFINITY};
-    for (int64_t i = offset - reach; i <= offset + reach; i++)
+    for (int64_t i = qn_max_index(offset - reach, around->first); i <= offset + reach; i++)
         if (around->faults[i] == 0 && sign * around->samples[i] > best.height)
             best = (peak){i, sign * around->samples[i]};
     best.height -= sign * baseline(around, best.offset);
     return best;
 }
 
-int64_t qn_place_mark(const qn_track *track, int64_t centre, qn_mark_memory *memory)
+int64_t qn_place_mark(const qn_track *track, int64_t centre, int64_t earliest,
+                      qn_mark_memory *memory)
 {
     const int64_t search = (int64_t)(SEARCH_S * track->rate);
     const int64_t spike = (int64_t)(SPIKE_S * track->rate + 0.5);
@@ -63,13 +65,13 @@ int64_t qn_place_mark(const qn_track *track, int64_t centre, qn_mark_memory *mem
     const double before = middle(x[-edge - 2 * spike], x[-edge], x[-edge + 2 * spike]);
     const double after = middle(x[edge - 2 * spike], x[edge], x[edge + 2 * spike]);
     const surroundings around = {x, qn_tape_at(&track->faults, centre), (before + after) / 2,
-                                 (after - before) / (double)(2 * edge)};
+                                 (after - before) / (double)(2 * edge), earliest - centre};
 
     /* A wave counts for what it keeps over the width of a spike, and for less far from the centre.
      */
     const double fall = 0.6 / (double)(search * search);
     peak up = {0, -INFINITY}, down = {0, -INFINITY};
-    for (int64_t i = -search; i <= search; i++) {
+    for (int64_t i = qn_max_index(-search, qn_min_index(around.first, 0)); i <= search; i++) {
         const double base = baseline(&around, i), weight = 1 - fall * (double)(i * i);
         const double above = (lesser(x[i], lesser(x[i - spike], x[i + spike])) - base) * weight;
         const double below = (base - greater(x[i], greater(x[i - spike], x[i + spike]))) * weight;
@@ -101,7 +103,8 @@ static bool precedes_gap(const qn_track *track, int64_t mark, double seconds)
 {
     const uint8_t *faults = qn_tape_at(&track->faults, mark);
     const int64_t shortest = (int64_t)(SHORTEST_GAP_S * track->rate);
-    const int64_t reach = (int64_t)(seconds * track->rate) + shortest;
+    const int64_t reach =
+        qn_min_index((int64_t)(seconds * track->rate) + shortest, track->faults.end - 1 - mark);
     for (int64_t i = 0, run = 0; i <= reach; i++) {
         run = faults[i] != 0 ? run + 1 : 0;
         if (run > shortest)

@@ -7,6 +7,9 @@
 /* A mark moves, and samples are read, at most this many seconds away. */
 #define QN_MARK_REACH_S 0.11
 
+/* As `earliest`, this bounds nothing. */
+#define QN_ANY_MARK (INT64_MIN / 2)
+
 /* Of one lead. Starts zeroed. */
 typedef struct {
     /* Whether its peaks point up or down, so that the mark does not hop between an R and an S
@@ -15,8 +18,9 @@ typedef struct {
     double last_height, usual_height;
 } qn_mark_memory;
 
-/* The sample for a beat near `centre`, or -1 if the samples there are all faulty. */
-int64_t qn_place_mark(const qn_track *track, int64_t centre, qn_mark_memory *memory);
+/* The sample for a beat near `centre`, from `earliest` on, or -1 if those are all faulty. */
+int64_t qn_place_mark(const qn_track *track, int64_t centre, int64_t earliest,
+                      qn_mark_memory *memory);
 
 /* Whether the mark just placed is tall enough to be a beat's. A low one may be a ripple that a
  * pause has magnified, or the P wave of a beat whose peak the signal lacks. */

@@ -1,9 +1,6 @@
 #include "detector/picker.h"
 
 #include "core/error.h"
-#include "core/memory.h"
-
-#include <string.h>
 
 enum {
     RIVAL_FRAMES = 5,   /* a beat is the highest peak within this: 300 a minute are 6.4 apart */
@@ -12,42 +9,25 @@ enum {
 };
 
 static const double FRAME_CENTRE = 0.375; /* the mean time of a frame's four rows */
-static const double REFRACTORY_S = 0.17;
-static const float SURE_AREA = 2.8F; /* frames: the 88 ms that training marks around a beat */
-/* The threshold rises as noise alone becomes likely, well before a span of it begins. */
-static const float NOISY_LOGIT = -1;
-static const float NOISE_GAIN = 1.5F;
-/* A similarity of 0 to 1 moves a logit by its distance from the neutral one, times the gain. */
-static const float NEUTRAL_SIMILARITY = 0.2F;
-static const float SIMILARITY_GAIN = 4;
-static const float AGREEMENT = 1.4F;   /* several leads' similarity counts for more */
-static const float SURE_LOGIT = 3.5F;  /* templates are learnt from beats above this */
-static const float REACH_BELOW = 2.5F; /* peaks further below the threshold are not weighed */
-static const double LONGEST_INTERVAL = 2.0 * QN_FRAME_RATE, INTERVAL_MEMORY = 0.8;
+static const float SURE_AREA = 2.8F;      /* frames: the 88 ms that training marks around a beat */
 
 qrsnet_status qn_picker_init(qn_picker *picker, qn_thresholds thresholds, double rate,
                              size_t lead_count)
 {
-    picker->thresholds = thresholds;
-    picker->lead_count = lead_count;
-    picker->memories = qn_alloc(lead_count, sizeof *picker->memories);
-    if (picker->memories == NULL)
-        return QRSNET_ERROR_MEMORY;
-    QN_TRY(qn_decimator_init(&picker->decimator, rate / QN_TEMPLATE_RATE));
+    QN_TRY(qn_judge_init(&picker->judge, thresholds, rate, lead_count, NULL));
     return qn_tape_init(&picker->frames, sizeof(qn_frame), QN_KEPT_FRAMES, QN_MAX_NEW_FRAMES);
 }
 
 void qn_picker_release(qn_picker *picker)
 {
-    qn_free(picker->memories);
-    qn_decimator_release(&picker->decimator);
+    qn_judge_release(&picker->judge);
     qn_tape_release(&picker->frames);
 }
 
 void qn_picker_reset(qn_picker *picker)
 {
     picker->state = (qn_picker_state){0};
-    memset(picker->memories, 0, picker->lead_count * sizeof *picker->memories);
+    qn_judge_reset(&picker->judge);
     qn_tape_reset(&picker->frames);
 }
 
@@ -71,13 +51,8 @@ static bool beats_rivals(const qn_frame *frames, int64_t index)
     return true;
 }
 
-typedef struct {
-    double frame;
-    float logit;
-} candidate;
-
 /* In noise a network is unsure where a beat is, so the area of its peak says more than the top. */
-static candidate weigh(const qn_frame *frames, int64_t index)
+static qn_peak measure_peak(const qn_frame *frames, int64_t index)
 {
     float area = 0, moment = 0;
     for (int64_t step = -qn_min_index(index, CENTRE_FRAMES); step <= CENTRE_FRAMES; step++) {
@@ -86,28 +61,9 @@ static candidate weigh(const qn_frame *frames, int64_t index)
         moment += probability * (float)step;
     }
     const float share = fminf(area / SURE_AREA, 0.995F);
-    return (candidate){(double)index + FRAME_CENTRE + moment / area, logf(share / (1 - share))};
-}
-
-/* A weak peak is likelier to be a beat once one is due than just after another. */
-static float threshold_at(const qn_picker *picker, double frame)
-{
-    const qn_picker_state *state = &picker->state;
-    if (state->beats < 2)
-        return picker->thresholds.beat_logit;
-    const double phase = (frame - state->last_frame) / state->usual_interval;
-    const double due = fmin(fmax((phase - 0.6) / 0.3, -1), 1);
-    return picker->thresholds.beat_logit - picker->thresholds.rhythm_gain * (float)due;
-}
-
-static void remember_beat(qn_picker_state *state, double frame, int64_t mark)
-{
-    const double interval = fmin(frame - state->last_frame, LONGEST_INTERVAL);
-    const double memory = state->beats > 1 ? INTERVAL_MEMORY : 0;
-    state->usual_interval = memory * state->usual_interval + (1 - memory) * interval;
-    state->last_frame = frame;
-    state->last_mark = mark;
-    state->beats++;
+    return (qn_peak){.frame = (double)index + FRAME_CENTRE + moment / area,
+                     .logit = logf(share / (1 - share)),
+                     .noise = frames->noise};
 }
 
 static bool lies_in_noise(const qn_picker *picker, int64_t sample, double rate)
@@ -137,48 +93,16 @@ static size_t lead_to_mark(const qn_scored_lead *leads, size_t lead_count, size_
     return best;
 }
 
-/* How much the shape of the signal at `frame` adds to a peak's logit. */
-static float template_evidence(qn_picker *picker, const qn_scored_lead *leads, double frame)
-{
-    double sum = 0, count = 0;
-    for (size_t i = 0; i < picker->lead_count; i++) {
-        qn_lead_memory *memory = &picker->memories[i];
-        qn_templates_match(&memory->templates, &picker->decimator, leads[i].track,
-                           frame / QN_FRAME_RATE, &memory->match);
-        if (!isnan(memory->match.similarity)) {
-            sum += memory->match.similarity - NEUTRAL_SIMILARITY;
-            count++;
-        }
-    }
-    return count == 0 ? 0 : SIMILARITY_GAIN * (count > 1 ? AGREEMENT : 1) * (float)(sum / count);
-}
-
 static qrsnet_status try_peak(qn_picker *picker, const qn_scored_lead *leads, int64_t index,
                               const qrsnet_listener *listener)
 {
-    qn_picker_state *state = &picker->state;
-    const qn_frame *peak = qn_tape_at(&picker->frames, index);
-    const candidate beat = weigh(peak, index);
-    const float logit = beat.logit + template_evidence(picker, leads, beat.frame);
-    if (logit <=
-        threshold_at(picker, beat.frame) + NOISE_GAIN * fmaxf(peak->noise - NOISY_LOGIT, 0))
+    const qn_frame *frame = qn_tape_at(&picker->frames, index);
+    qn_peak peak = measure_peak(frame, index);
+    peak.lead = lead_to_mark(leads, picker->judge.lead_count, frame->lead, index);
+    if (!qn_judge_weigh(&picker->judge, leads, QN_ANY_MARK, &peak) ||
+        lies_in_noise(picker, peak.mark, leads->track->rate))
         return QRSNET_OK;
-    const size_t lead = lead_to_mark(leads, picker->lead_count, peak->lead, index);
-    const qn_track *track = leads[lead].track;
-    const int64_t centre = llround(beat.frame * track->rate / QN_FRAME_RATE);
-    qn_mark_memory *marks = &picker->memories[lead].marks;
-    const int64_t mark = qn_place_mark(track, centre, marks);
-    if (mark < 0 || lies_in_noise(picker, mark, track->rate) ||
-        (state->beats > 0 && (double)(mark - state->last_mark) < REFRACTORY_S * track->rate))
-        return QRSNET_OK;
-    if (picker->thresholds.checks_height && !qn_mark_fits_lead(track, mark, logit, marks))
-        return QRSNET_OK;
-    remember_beat(state, beat.frame, mark);
-    for (size_t i = 0; beat.logit > SURE_LOGIT && i < picker->lead_count; i++)
-        qn_templates_learn(&picker->memories[i].templates, &picker->memories[i].match);
-    if (listener->beat == NULL)
-        return QRSNET_OK;
-    return listener->beat(listener->context, mark, qn_probability(logit));
+    return qn_judge_deliver(&picker->judge, leads, &peak, listener);
 }
 
 /* Reports the spans that end in the frames from `first` on. */
@@ -192,8 +116,8 @@ static qrsnet_status find_spans(qn_picker *picker, const qn_scored_lead *leads, 
         if (i + 1 < count && frames[i + 1].is_noise == frames[i].is_noise)
             continue;
         const int64_t end = qn_min_index(qn_frame_start(first + i + 1, leads->track->rate), length);
-        QN_TRY(
-            qn_spans_advance(span, leads, picker->lead_count, end, frames[i].is_noise, listener));
+        QN_TRY(qn_spans_advance(span, leads, picker->judge.lead_count, end, frames[i].is_noise,
+                                listener));
     }
     return span->end == length ? qn_spans_close(span, listener) : QRSNET_OK;
 }
@@ -209,12 +133,11 @@ qrsnet_status qn_picker_advance(qn_picker *picker, const qn_scored_lead *leads, 
         return QRSNET_OK;
     qn_picker_state *state = &picker->state;
     const size_t count = (size_t)(end - first);
-    qn_fuse(&state->fusion, leads, picker->lead_count, picker->thresholds.noise_logit, first, count,
-            qn_tape_extend(&picker->frames, count));
+    qn_fuse(&state->fusion, leads, picker->judge.lead_count, picker->judge.thresholds.noise_logit,
+            first, count, qn_tape_extend(&picker->frames, count));
     QN_TRY(find_spans(picker, leads, first, length, listener));
 
-    const float lowest =
-        picker->thresholds.beat_logit - picker->thresholds.rhythm_gain - REACH_BELOW;
+    const float lowest = qn_judge_floor(&picker->judge);
     for (; state->next_frame + OVERHANG_FRAMES < end; state->next_frame++) {
         const qn_frame *frame = qn_tape_at(&picker->frames, state->next_frame);
         if (frame->beat > lowest && beats_rivals(frame, state->next_frame))

@@ -3,37 +3,17 @@
 #define QN_DETECTOR_PICKER_H
 
 #include "detector/fusion.h"
-#include "detector/marks.h"
+#include "detector/judge.h"
 #include "detector/spans.h"
-#include "detector/templates.h"
-
-typedef struct {
-    float beat_logit;   /* a surer peak is a beat, where the rhythm says nothing */
-    float rhythm_gain;  /* how far that falls where a beat is due, and rises just after one */
-    float noise_logit;  /* a span of noise begins above this */
-    bool checks_height; /* of a peak, against the lead's beats */
-} qn_thresholds;
 
 typedef struct {
     qn_fusion fusion;
     qn_open_span span;
     int64_t next_frame; /* the first not yet tried as a peak */
-    int64_t beats, last_mark;
-    double last_frame, usual_interval; /* in frames */
 } qn_picker_state;
 
-/* What is remembered of one lead's beats. */
 typedef struct {
-    qn_mark_memory marks;
-    qn_templates templates;
-    qn_template_match match; /* of the peak in hand */
-} qn_lead_memory;
-
-typedef struct {
-    qn_thresholds thresholds;
-    size_t lead_count;
-    qn_lead_memory *memories;
-    qn_decimator decimator;
+    qn_judge judge;
     qn_tape frames; /* qn_frame */
     qn_picker_state state;
 } qn_picker;

@@ -5,10 +5,8 @@
 #include <math.h>
 #include <stdbool.h>
 
-static const double CHECK_S = 0.1;     /* looking back this often is cheaper than at each sample */
-static const double FLAT_S = 1.9;      /* shorter stretches occur between slow, clean beats */
-static const double SATURATED_S = 0.3; /* longer than any clipped wave */
-static const double RANGE_S = 3.0;     /* the past against which an extreme is judged */
+static const double CHECK_S = 0.1; /* looking back this often is cheaper than at each sample */
+static const double RANGE_S = 3.0; /* the past against which an extreme is judged */
 
 static bool is_level(const qn_stuck *stuck, double sample)
 {
@@ -66,16 +64,16 @@ static bool is_open(uint8_t fault)
 static void look_back(qn_stuck *stuck, double rate, const double *end, uint8_t *faults_end,
                       int64_t index)
 {
-    if (is_moving(end, (int64_t)(SATURATED_S * rate) / 4))
+    if (is_moving(end, (int64_t)(QN_SATURATED_S * rate) / 4))
         return;
-    if (find_levels(stuck, end, faults_end, (int64_t)(SATURATED_S * rate), 1) &&
+    if (find_levels(stuck, end, faults_end, (int64_t)(QN_SATURATED_S * rate), 1) &&
         is_rail(end, qn_min_index(index, (int64_t)(RANGE_S * rate))))
         stuck->cause = QRSNET_CAUSE_SATURATED;
-    else if (find_levels(stuck, end, faults_end, (int64_t)(FLAT_S * rate), QN_STUCK_LEVELS))
+    else if (find_levels(stuck, end, faults_end, (int64_t)(QN_FLAT_S * rate), QN_STUCK_LEVELS))
         stuck->cause = QRSNET_CAUSE_FLAT;
     else
         return;
-    const int64_t reach = (int64_t)((FLAT_S + CHECK_S) * rate) - 1;
+    const int64_t reach = (int64_t)((QN_FLAT_S + CHECK_S) * rate) - 1;
     for (int64_t back = 1;
          back <= reach && is_open(faults_end[-back]) && is_level(stuck, end[-back]); back++)
         faults_end[-back] = stuck->cause;

@@ -4,6 +4,9 @@
 
 #include "dsp/tape.h"
 
+#define QN_FLAT_S 1.9      /* shorter stretches occur between slow, clean beats */
+#define QN_SATURATED_S 0.3 /* longer than any clipped wave */
+
 enum {
     QN_STUCK_LEVELS = 3
 }; /* a dead lead may flicker by a count either way */

@@ -81,7 +81,7 @@ void qn_templates_match(const qn_templates *known, const qn_decimator *decimator
     double x[SPAN + 2];
     const int64_t first = (int64_t)(seconds * QN_TEMPLATE_RATE + 1) - SPAN / 2 - 1;
     qn_decimator_run(decimator, qn_track_ecg(track), first, SPAN + 2, x);
-    if (decimator->wide)
+    if (QN_IS_WIDE(decimator->wide))
         compare_wide(known, x, match);
     else
         compare(known, x, match);

@@ -22,10 +22,15 @@ size_t qn_track_chunk(double rate)
 
 qrsnet_status qn_track_init(qn_track *track, double rate)
 {
-    *track = (qn_track){.rate = rate};
     const size_t keep = (size_t)(QN_TRACK_HISTORY_S * rate);
-    QN_TRY(qn_tape_init(&track->samples, sizeof(double), keep, qn_track_chunk(rate)));
-    QN_TRY(qn_tape_init(&track->faults, sizeof(uint8_t), keep, qn_track_chunk(rate)));
+    return qn_track_init_in(track, rate, (qn_track_room){keep, keep, qn_track_chunk(rate)}, NULL);
+}
+
+qrsnet_status qn_track_init_in(qn_track *track, double rate, qn_track_room room, qn_arena *arena)
+{
+    *track = (qn_track){.rate = rate};
+    QN_TRY(qn_tape_init_in(&track->samples, sizeof(double), room.samples, room.chunk, arena));
+    QN_TRY(qn_tape_init_in(&track->faults, sizeof(uint8_t), room.faults, room.chunk, arena));
     qn_track_reset(track);
     return qn_choose_wide(&track->wide);
 }
@@ -106,17 +111,29 @@ static void repair(qn_track *track, double *samples, uint8_t *faults, size_t cou
         track->started = true;
         track->gap = 0;
         const size_t left = (size_t)(end - samples);
-        const size_t present = track->wide ? shift_present_wide(samples, left, track->offset)
-                                           : shift_present(samples, left, track->offset);
+        const size_t present = QN_IS_WIDE(track->wide)
+                                   ? shift_present_wide(samples, left, track->offset)
+                                   : shift_present(samples, left, track->offset);
         samples += present;
         faults += present;
     }
 }
 
-static void take(qn_track *track, double *samples, size_t count)
+void qn_track_append_plain(qn_track *track, const qrsnet_signal *block, size_t lead, size_t count)
+{
+    double *samples = qn_tape_extend(&track->samples, count);
+    if (block != NULL)
+        qn_signal_read(block, lead, 0, count, samples);
+    else
+        for (size_t i = 0; i < count; i++)
+            samples[i] = NAN;
+    repair(track, samples, memset(qn_tape_extend(&track->faults, count), 0, count), count);
+}
+
+static void take(qn_track *track, const qrsnet_signal *block, size_t lead, size_t count)
 {
     const int64_t first = track->faults.end;
-    repair(track, samples, memset(qn_tape_extend(&track->faults, count), 0, count), count);
+    qn_track_append_plain(track, block, lead, count);
     qn_stuck_advance(&track->stuck, track->rate, &track->samples, &track->faults, first);
     if (track->hum != NULL)
         qn_hum_advance(track->hum, &track->samples, &track->faults);
@@ -124,17 +141,12 @@ static void take(qn_track *track, double *samples, size_t count)
 
 void qn_track_append(qn_track *track, const qrsnet_signal *block, size_t lead)
 {
-    double *samples = qn_tape_extend(&track->samples, block->length);
-    qn_signal_read(block, lead, 0, block->length, samples);
-    take(track, samples, block->length);
+    take(track, block, lead, block->length);
 }
 
 void qn_track_append_missing(qn_track *track, size_t count)
 {
-    double *samples = qn_tape_extend(&track->samples, count);
-    for (size_t i = 0; i < count; i++)
-        samples[i] = NAN;
-    take(track, samples, count);
+    take(track, NULL, 0, count);
 }
 
 void qn_track_append_next(qn_track *track, const qrsnet_signal *whole, size_t lead)

@@ -33,6 +33,18 @@ qrsnet_status qn_track_init(qn_track *track, double rate);
 void qn_track_release(qn_track *track);
 void qn_track_reset(qn_track *track);
 
+/* In samples: how many of each kind stay readable, and the most that are appended at once. */
+typedef struct {
+    size_t samples, faults, chunk;
+} qn_track_room;
+
+/* A shorter track, which takes only qn_track_append_plain(). */
+qrsnet_status qn_track_init_in(qn_track *track, double rate, qn_track_room room, qn_arena *arena);
+
+/* Appends the first `count` samples of a lead, or missing ones if `block` is NULL. It notes those
+ * that are missing, and no other fault. */
+void qn_track_append_plain(qn_track *track, const qrsnet_signal *block, size_t lead, size_t count);
+
 /* Has a new track cancel mains hum. `true_rate` is the rate before any time scale. */
 qrsnet_status qn_track_cancel_hum(qn_track *track, double true_rate);
 

@@ -18,13 +18,18 @@ enum {
 
 qrsnet_status qn_decimator_init(qn_decimator *decimator, double ratio)
 {
+    return qn_decimator_init_in(decimator, ratio, NULL);
+}
+
+qrsnet_status qn_decimator_init_in(qn_decimator *decimator, double ratio, qn_arena *arena)
+{
     const double stretch = fmax(ratio, 1);
     *decimator = (qn_decimator){
         .ratio = ratio, .taps = qn_round_up((size_t)ceil(2 * HALF_WIDTH * stretch), TAP_GROUP)};
     while ((1U << decimator->phase_bits) * stretch < PHASES_AN_OUTPUT)
         decimator->phase_bits++;
     const size_t phases = (size_t)1 << decimator->phase_bits, taps = decimator->taps;
-    decimator->weights = qn_alloc(phases * taps, sizeof(double));
+    decimator->weights = qn_take(arena, phases * taps, sizeof(double));
     if (decimator->weights == NULL)
         return QRSNET_ERROR_MEMORY;
     const qn_sinc sinc = {QN_WINDOW_BIWEIGHT, HALF_WIDTH * stretch, 2 * CUTOFF * HALF_WIDTH};
@@ -44,6 +49,14 @@ int64_t qn_decimator_ready(const qn_decimator *decimator, int64_t inputs)
 {
     const double usable = (double)inputs - (double)decimator->taps / 2 - 1;
     return usable > 0 ? (int64_t)(usable / decimator->ratio) : 0;
+}
+
+int64_t qn_decimator_needs(const qn_decimator *decimator, int64_t outputs)
+{
+    const double ratio = decimator->ratio, rounding = 1.0F / (float)(1U << decimator->phase_bits);
+    return (int64_t)((double)(outputs - 1) * ratio + rounding +
+                     HALF_WIDTH * (ratio > 1 ? ratio : 1)) +
+           1;
 }
 
 /* One output, still spread over four lanes. `position` is in phases. */
@@ -69,7 +82,7 @@ static QN_ALWAYS_INLINE void run(qn_decimator decimator, size_t taps, qn_tape in
     qn_quad indices = (double)first + (qn_quad){0, 1, 2, 3}, sums[4];
     for (size_t i = 0; i < count; i += 4) {
         const qn_quad positions = indices * step + 0.5;
-#pragma GCC unroll 4
+        QN_UNROLL_4
         for (size_t k = 0; k < 4; k++)
             weigh(&decimator, taps, &input, (int64_t)positions[k], &sums[k]);
         qn_add_lanes(sums, out + i);
@@ -89,7 +102,7 @@ QN_WIDE static void run_wide(const qn_decimator *decimator, const qn_tape *input
 void qn_decimator_run(const qn_decimator *decimator, const qn_tape *input, int64_t first,
                       size_t count, double *out)
 {
-    if (decimator->wide)
+    if (QN_IS_WIDE(decimator->wide))
         run_wide(decimator, input, first, count, out);
     else
         run(*decimator, decimator->taps, *input, first, count, out);

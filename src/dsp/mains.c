@@ -135,7 +135,7 @@ QN_WIDE static void weigh_wide(const qn_mains *mains, const double *x, const dou
 
 static void project(const qn_mains *mains, const double *x, const qn_tone *tone, double sums[LANES])
 {
-    if (mains->wide)
+    if (QN_IS_WIDE(mains->wide))
         weigh_wide(mains, x, tone->cosines, tone->sines, sums);
     else
         weigh(mains, x, tone->cosines, tone->sines, sums);

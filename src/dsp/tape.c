@@ -7,11 +7,17 @@
 
 qrsnet_status qn_tape_init(qn_tape *tape, size_t item_size, size_t keep, size_t max_extension)
 {
+    return qn_tape_init_in(tape, item_size, keep, max_extension, NULL);
+}
+
+qrsnet_status qn_tape_init_in(qn_tape *tape, size_t item_size, size_t keep, size_t max_extension,
+                              qn_arena *arena)
+{
     *tape = (qn_tape){.item_size = item_size,
                       .keep = keep,
                       .capacity = keep + max_extension,
                       .first = -(int64_t)keep};
-    tape->items = qn_alloc(tape->capacity, item_size);
+    tape->items = qn_take(arena, tape->capacity, item_size);
     return tape->items == NULL ? QRSNET_ERROR_MEMORY : QRSNET_OK;
 }
 

@@ -2,7 +2,7 @@
 #ifndef QN_DSP_TAPE_H
 #define QN_DSP_TAPE_H
 
-#include "core/memory.h"
+#include "core/arena.h"
 
 #include <assert.h>
 
@@ -15,6 +15,8 @@ typedef struct {
 
 /* The `keep` items before the newest extension stay readable; those before index 0 are zero. */
 qrsnet_status qn_tape_init(qn_tape *tape, size_t item_size, size_t keep, size_t max_extension);
+qrsnet_status qn_tape_init_in(qn_tape *tape, size_t item_size, size_t keep, size_t max_extension,
+                              qn_arena *arena);
 void qn_tape_release(qn_tape *tape);
 void qn_tape_reset(qn_tape *tape);
 

@@ -4,7 +4,14 @@
 
 #include "core/cpu.h"
 
+/* A microcontroller has more need of its flash. */
+#if defined(__OPTIMIZE_SIZE__) && !defined(__x86_64__)
+#define QN_ALWAYS_INLINE inline
+#define QN_UNROLL_4
+#else
 #define QN_ALWAYS_INLINE inline __attribute__((always_inline))
+#define QN_UNROLL_4 _Pragma("GCC unroll 4")
+#endif
 
 typedef double qn_quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
 
@@ -18,11 +25,13 @@ static QN_ALWAYS_INLINE void qn_add_lanes(const qn_quad *quads, double *sums)
         (qn_quad){ac[0], bd[0], ac[2], bd[2]} + (qn_quad){ac[1], bd[1], ac[3], bd[3]};
 }
 
-/* Call such a function only if qn_choose_wide() says so. */
+/* Call such a function only if QN_IS_WIDE(what qn_choose_wide() gave). */
 #if defined(__x86_64__)
 #define QN_WIDE __attribute__((target("avx2")))
+#define QN_IS_WIDE(chosen) (chosen)
 #else
 #define QN_WIDE
+#define QN_IS_WIDE(chosen) ((void)(chosen), false) /* so that the second copy is dropped */
 #endif
 
 #endif

@@ -5,6 +5,7 @@
 
 const qn_kernels KERNELS = {
     .product = product,
+    .row_product = row_product,
     .depthwise = depthwise,
     .max_pool = max_pool,
     .sum_pool = sum_pool,

@@ -54,7 +54,8 @@ typedef enum qn_function {
     QN_MISH,
     QN_EXP,
     QN_ABS,
-    QN_FUNCTION_COUNT
+    QN_FUNCTION_COUNT,
+    QN_FUNCTION_WIDTH = INT32_MAX /* 32 bits, also where enums are short */
 } qn_function;
 
 typedef struct qn_activation {
@@ -70,7 +71,8 @@ typedef enum qn_operator {
     QN_MAXIMUM,
     QN_MINIMUM,
     QN_PRELU, /* a above zero, a b below */
-    QN_OPERATOR_COUNT
+    QN_OPERATOR_COUNT,
+    QN_OPERATOR_WIDTH = INT32_MAX
 } qn_operator;
 
 /* An array, or with `repeats` the one number at `values`. */
@@ -82,6 +84,8 @@ typedef struct qn_operand {
 typedef struct qn_kernels {
     /* A matrix product or convolution. The weights are panels of [tap][depth][QN_PANEL]. */
     void (*product)(const qn_window *window);
+    /* The same for one row, with less code and less to decide. */
+    void (*row_product)(const qn_window *window);
     /* Each column by itself, with weights of [tap][column]. */
     void (*depthwise)(const qn_window *window);
     /* The largest of the taps, and weights[0] times their sum. These use no start or addend. */

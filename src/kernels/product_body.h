@@ -88,6 +88,19 @@ static TARGET void product_strips(qn_window window)
     }
 }
 
+#ifndef OWN_ROW_PRODUCT
+static TARGET void row_product(const qn_window *window)
+{
+    size_t column = 0;
+    for (; column + 2 * LANES <= window->columns; column += 2 * LANES)
+        product_tile(window, (tile){1, 2, 0, column, LANES}, 0);
+    for (; column < window->columns; column += LANES) {
+        const size_t rest = window->columns - column;
+        product_tile(window, (tile){1, 1, 0, column, rest < LANES ? rest : LANES}, 0);
+    }
+}
+#endif
+
 static TARGET void product(const qn_window *given)
 {
     qn_window whole = *given;

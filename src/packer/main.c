@@ -9,6 +9,7 @@
 #include "model/embedded.h"
 #include "model/files.h"
 #include "packer/arrays.h"
+#include "packer/chain.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -32,8 +33,11 @@ static qrsnet_status write_arrays(FILE *output, const char *path, int index)
     qrsnet_model *model = NULL;
     QN_TRY(qrsnet_model_load(path, &model));
     print_arrays(output, model, index);
+    const qrsnet_status status = strcmp(qn_path_name(path), "live.h5") == 0
+                                     ? print_fixed_live_model(output, model)
+                                     : QRSNET_OK;
     qrsnet_model_free(model);
-    return QRSNET_OK;
+    return status;
 }
 
 /* The assembler copies the file in: far quicker than compiling megabytes of initialisers. The hash

@@ -37,13 +37,11 @@ qrsnet_status qrsnet_stream_create(const qrsnet_model *model, double rate, size_
     *stream = NULL;
     qrsnet_detect_options ours;
     QN_TRY(accept_options(options, &ours));
-    QN_TRY(qn_check_rate(rate));
-    if (leads == 0 || leads > QRSNET_MAX_LEADS)
-        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "a stream has 1 to %d leads, not %zu",
-                       QRSNET_MAX_LEADS, leads);
+    qrsnet_stream head;
+    QN_TRY(qn_accept_stream(rate, leads, ours.time_scale, &head));
     const qn_method *method = NULL;
     QN_TRY(qn_accept_stream_detector(&model, &method));
-    return qn_stream_create(method->stream, model, rate, leads, &ours, stream);
+    return method->stream->create(method->stream, model, head, ours.threads, stream);
 }
 
 static qrsnet_status run_stream(qrsnet_stream *stream, const qrsnet_signal *signal,

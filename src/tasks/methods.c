@@ -8,8 +8,10 @@
 
 #include <string.h>
 
-static const qn_stream_method first_cascade = {.cancels_hum = false, .checks_height = false};
-static const qn_stream_method cascade = {.cancels_hum = true, .checks_height = true};
+static const qn_stream_method first_cascade = {.create = qn_cascade_stream_create};
+static const qn_stream_method cascade = {qn_cascade_stream_create, .cancels_hum = true,
+                                         .checks_height = true};
+static const qn_stream_method live = {qn_live_stream_create, .checks_height = true};
 
 static const qn_method methods[] = {
     {"builtin", .stream = &first_cascade, .delineate = &qn_builtin_delineator,
@@ -23,6 +25,7 @@ static const qn_method methods[] = {
     {"elgendi", .whole_lead.find = qn_elgendi},
     {"habib", .whole_lead.find = qn_habib},
     {"jia", .whole_lead.find = qn_jia},
+    {"live", .stream = &live},
     {"sarlija", .whole_lead.find = qn_sarlija},
 };
 
@@ -57,7 +60,7 @@ qrsnet_status qn_accept_stream_detector(const qrsnet_model **model, const qn_met
 {
     if (!qn_is_stream_detector(*model))
         return QN_FAIL(QRSNET_ERROR_UNSUPPORTED,
-                       "the model has the task '%s' and the method '%s', and only the built-in "
+                       "the model has the task '%s' and the method '%s', and only a built-in "
                        "detector, or one retrained from it, can run here",
                        qrsnet_model_task(*model), qrsnet_model_method(*model));
     return accept_task(model, "detect", "detector", method);

@@ -5,6 +5,7 @@
 #include "core/memory.h"
 #include "core/signal.h"
 #include "detector/conditioner.h"
+#include "detector/picker.h"
 #include "tasks/methods.h"
 
 _Static_assert(QRSNET_PICKER_RATE == QN_FRAME_RATE, "the public rate");
@@ -33,7 +34,10 @@ qrsnet_status qrsnet_picker_create(const qrsnet_model *model, qrsnet_picker **pi
     qn_thresholds thresholds;
     const qn_method *method = NULL;
     QN_TRY(qn_accept_stream_detector(&model, &method));
-    QN_TRY(qn_read_thresholds(method->stream, model, &thresholds));
+    if (method->stream->create != qn_cascade_stream_create)
+        return QN_FAIL(QRSNET_ERROR_UNSUPPORTED, "the method '%s' has no such picker",
+                       method->name);
+    QN_TRY(qn_read_thresholds(model, method->stream->checks_height, &thresholds));
     *picker = qn_alloc(1, sizeof **picker);
     if (*picker == NULL)
         return QRSNET_ERROR_MEMORY;

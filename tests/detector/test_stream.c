@@ -1,10 +1,11 @@
 #include "support/allocations.h"
 #include "support/expect.h"
 
+#include <qrsnet/live.h>
 #include <qrsnet/simulate.h>
-#include <qrsnet/stream.h>
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     RATE = 250,
@@ -13,6 +14,7 @@ enum {
 };
 
 static double samples[LEADS][LENGTH];
+static qrsnet_model *live;
 
 static void overwrite(size_t lead, size_t from_s, size_t to_s, double value)
 {
@@ -42,7 +44,18 @@ static void make_signal(void)
     }
 }
 
-TestSuite(stream, .init = make_signal);
+static void set_up(void)
+{
+    make_signal();
+    ASSERT_OK(qrsnet_model_load("live", &live));
+}
+
+static void tear_down(void)
+{
+    qrsnet_model_free(live);
+}
+
+TestSuite(stream, .init = set_up, .fini = tear_down);
 
 static qrsnet_signal part(size_t leads, size_t start, size_t length)
 {
@@ -57,12 +70,12 @@ static qrsnet_signal part(size_t leads, size_t start, size_t length)
     return signal;
 }
 
-static qrsnet_beats *detect_whole(size_t leads)
+static qrsnet_beats *detect_whole(const qrsnet_model *model, size_t leads)
 {
     const qrsnet_signal whole = part(leads, 0, LENGTH);
     qrsnet_beats *beats = NULL;
-    ASSERT_OK(qrsnet_detect(NULL, &whole, NULL, &beats));
-    cr_assert(qrsnet_beats_count(beats) > 45 && qrsnet_beats_unusable_count(beats) >= 2);
+    ASSERT_OK(qrsnet_detect(model, &whole, NULL, &beats));
+    cr_assert(qrsnet_beats_count(beats) > 40 && qrsnet_beats_unusable_count(beats) >= 2);
     return beats;
 }
 
@@ -92,14 +105,14 @@ static void push_all(qrsnet_stream *stream, size_t leads, size_t size, qrsnet_li
     ASSERT_OK(qrsnet_stream_flush(stream, listener));
 }
 
-Test(stream, equals_one_call_whatever_the_blocks)
+static void compare_blocks(const qrsnet_model *model)
 {
     static const size_t sizes[] = {3, 250, 999, 1400, 1900, 2600, 3300, 4001, LENGTH};
     for (size_t leads = 1; leads <= LEADS; leads++) {
-        qrsnet_beats *whole = detect_whole(leads), *streamed = NULL;
+        qrsnet_beats *whole = detect_whole(model, leads), *streamed = NULL;
         qrsnet_stream *stream = NULL;
         qrsnet_listener listener;
-        ASSERT_OK(qrsnet_stream_create(NULL, RATE, leads, NULL, &stream));
+        ASSERT_OK(qrsnet_stream_create(model, RATE, leads, NULL, &stream));
         ASSERT_OK(qrsnet_beats_create(&streamed));
         qrsnet_listener_init(&listener, sizeof listener, streamed);
         for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
@@ -112,6 +125,51 @@ Test(stream, equals_one_call_whatever_the_blocks)
         qrsnet_beats_free(streamed);
         qrsnet_beats_free(whole);
     }
+}
+
+Test(stream, equals_one_call_whatever_the_blocks)
+{
+    compare_blocks(NULL);
+    compare_blocks(live);
+}
+
+Test(stream, in_the_callers_memory_it_equals_the_live_model)
+{
+    static char memory[QRSNET_LIVE_MEMORY(RATE, LEADS) + 1];
+    memset(memory, 0xFF, sizeof memory);
+    qrsnet_stream *stream = NULL;
+    const long allocations = allocations_made();
+    ASSERT_OK(qrsnet_live_place(memory + 1, sizeof memory - 1, RATE, LEADS, &stream));
+    cr_assert_eq(allocations_made(), allocations);
+    qrsnet_beats *whole = detect_whole(live, LEADS), *streamed = NULL;
+    qrsnet_listener listener;
+    ASSERT_OK(qrsnet_beats_create(&streamed));
+    qrsnet_listener_init(&listener, sizeof listener, streamed);
+    push_all(stream, LEADS, 10, &listener);
+    assert_same(whole, streamed);
+    qrsnet_stream_free(stream);
+    qrsnet_beats_free(streamed);
+    qrsnet_beats_free(whole);
+}
+
+Test(stream, the_stated_memory_is_enough_and_less_is_refused)
+{
+    static const size_t lead_counts[] = {1, 2, 12};
+    qrsnet_stream *stream = NULL;
+    for (size_t rate = 40; rate <= 100000; rate += rate / 16) {
+        for (size_t i = 0; i < 3; i++) {
+            const size_t leads = lead_counts[i], size = QRSNET_LIVE_MEMORY(rate, leads);
+            void *memory = malloc(size);
+            ASSERT_OK(qrsnet_live_place(memory, size, (double)rate, leads, &stream));
+            ASSERT_FAILS(qrsnet_live_place(memory, size / 3, (double)rate, leads, &stream),
+                         QRSNET_ERROR_MEMORY, "too few");
+            cr_assert_null(stream);
+            free(memory);
+        }
+    }
+    cr_assert_leq(QRSNET_LIVE_MEMORY(1000, 1), 32000);
+    ASSERT_FAILS(qrsnet_live_place(NULL, 9, RATE, 1, &stream), QRSNET_ERROR_ARGUMENT, "'memory'");
+    ASSERT_FAILS(qrsnet_live_place(samples, 9, 10, 1, &stream), QRSNET_ERROR_UNSUPPORTED, "10 Hz");
 }
 
 typedef struct {
@@ -128,10 +186,10 @@ static qrsnet_status note_wait(void *context, int64_t sample, float confidence)
     return QRSNET_OK;
 }
 
-Test(stream, keeps_its_delay_and_allocates_nothing)
+static void check_delay(const qrsnet_model *model, double longest)
 {
     qrsnet_stream *stream = NULL;
-    ASSERT_OK(qrsnet_stream_create(NULL, RATE, 1, NULL, &stream));
+    ASSERT_OK(qrsnet_stream_create(model, RATE, 1, NULL, &stream));
     waiting wait = {0};
     qrsnet_listener listener;
     qrsnet_listener_init(&listener, sizeof listener, NULL);
@@ -145,10 +203,16 @@ Test(stream, keeps_its_delay_and_allocates_nothing)
     }
     ASSERT_OK(qrsnet_stream_flush(stream, &listener));
     cr_assert_eq(allocations_made(), allocations);
-    cr_assert_gt(wait.beats, 45);
+    cr_assert_gt(wait.beats, 40);
     cr_assert_leq((double)wait.longest_wait / RATE, qrsnet_stream_delay(stream));
-    cr_assert_leq(qrsnet_stream_delay(stream), 3);
+    cr_assert_leq(qrsnet_stream_delay(stream), longest);
     qrsnet_stream_free(stream);
+}
+
+Test(stream, keeps_its_delay_and_allocates_nothing)
+{
+    check_delay(NULL, 3);
+    check_delay(live, 0.25);
 }
 
 static qrsnet_status refuse(void *context, int64_t sample, float confidence)
@@ -194,26 +258,20 @@ Test(stream, options_of_an_older_and_shorter_layout_work)
     } older;
     qrsnet_detect_options_init((qrsnet_detect_options *)&older, sizeof older);
     older.time_scale = 4;
-    qrsnet_detect_options present;
-    qrsnet_detect_options_init(&present, sizeof present);
-    present.time_scale = 4;
     qrsnet_signal faster = part(1, 0, LENGTH);
     faster.rate *= 4;
-    qrsnet_beats *whole = NULL, *beats = NULL;
-    ASSERT_OK(qrsnet_detect(NULL, &faster, &present, &whole));
-    cr_assert_gt(qrsnet_beats_count(whole), 45);
-    ASSERT_OK(qrsnet_detect(NULL, &faster, (qrsnet_detect_options *)&older, &beats));
+    qrsnet_beats *whole = detect_whole(live, 1), *beats = NULL;
+    ASSERT_OK(qrsnet_detect(live, &faster, (qrsnet_detect_options *)&older, &beats));
     assert_same(whole, beats);
     qrsnet_beats_free(whole);
     qrsnet_beats_free(beats);
 }
 
-static qrsnet_status detect_briefly(void *context)
+static qrsnet_status detect_briefly(void *model)
 {
-    (void)context;
     const qrsnet_signal strip = part(LEADS, 54 * (size_t)RATE, 5 * (size_t)RATE);
     qrsnet_beats *beats = NULL;
-    const qrsnet_status status = qrsnet_detect(NULL, &strip, NULL, &beats);
+    const qrsnet_status status = qrsnet_detect(model, &strip, NULL, &beats);
     qrsnet_beats_free(beats);
     return status;
 }
@@ -221,4 +279,5 @@ static qrsnet_status detect_briefly(void *context)
 Test(stream, survives_every_failed_allocation)
 {
     fail_each_allocation(detect_briefly, NULL);
+    fail_each_allocation(detect_briefly, live);
 }

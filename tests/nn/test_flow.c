@@ -1,6 +1,7 @@
 /* Random U-Nets, run in a batch and along a signal that is cut at random. */
 #include "core/cpu.h"
 #include "core/memory.h"
+#include "nn/chain.h"
 #include "nn/runner.h"
 #include "nn/shape.h"
 #include "support/allocations.h"
@@ -207,6 +208,89 @@ Test(flow, gives_the_bits_of_a_batch_however_it_is_cut)
         free(input);
         free(batch);
         free(flowed);
+    }
+}
+
+static size_t causal(qn_graph *graph, size_t x, int32_t stride, size_t channels)
+{
+    const int32_t taps = draw(1, 4);
+    qn_layer layer = convolution(graph, x, QN_OP_CONV, taps, channels);
+    layer.stride = stride;
+    layer.dilation = draw(1, 5);
+    layer.before = (taps - 1) * layer.dilation;
+    qn_layer relu = qn_layer_on(QN_OP_ACTIVATION, add(graph, layer));
+    relu.activation.function = QN_RELU;
+    return draw(0, 1) ? add(graph, relu) : relu.inputs[0];
+}
+
+static size_t sum(qn_graph *graph, size_t a, size_t b)
+{
+    qn_layer layer = qn_layer_on(QN_OP_COMBINE, a);
+    layer.inputs[layer.input_count++] = b;
+    return add(graph, layer);
+}
+
+/* A fast branch, and a slow one that joins it again. */
+static qn_network *causal_network(int32_t stride)
+{
+    qn_graph graph = {0};
+    qn_layer input = qn_layer_of(QN_OP_INPUT);
+    input.list = (qn_list){2, {0, draw(2, 20)}};
+    const size_t wide = (size_t)draw(2, 70), narrow = (size_t)draw(2, 20);
+    const size_t x = causal(&graph, add(&graph, input), 1, wide);
+    const size_t fast = causal(&graph, x, 1, narrow), slow = causal(&graph, x, stride, wide);
+    const size_t deeper = sum(&graph, slow, causal(&graph, slow, 1, wide));
+    qn_layer up = convolution(&graph, deeper, QN_OP_CONV_TRANSPOSE, stride, narrow);
+    up.stride = stride;
+    const size_t joined = sum(&graph, fast, add(&graph, up));
+    ASSERT_OK(qn_graph_add_output(&graph, causal(&graph, joined, 1, (size_t)draw(1, 5))));
+    qn_network *network = NULL;
+    ASSERT_OK(qn_network_create(&graph, &network));
+    return network;
+}
+
+Test(chain, gives_the_numbers_of_a_batch_row_by_row)
+{
+    const size_t length = 120;
+    for (uint32_t seed = 0; seed < 60; seed++) {
+        state = seed * 7919;
+        qrsnet_isa isa = (qrsnet_isa)(QRSNET_ISA_PLAIN + seed % 4);
+        isa = qn_cpu_runs(isa) ? isa : QRSNET_ISA_PLAIN;
+        qn_network *network = causal_network(1 << draw(0, 3));
+        qn_chain chain = {0};
+        ASSERT_OK(qn_chain_init(&chain, network));
+        float *input = noise(length * chain.input_channels);
+        float *batch = run_batch(network, isa, input, length, length);
+        float *memory = calloc(chain.state_size, sizeof *memory);
+        for (size_t row = 0; row < length; row++) {
+            const float *output = qn_chain_push(&chain, qn_kernels_for(isa)->row_product, memory,
+                                                (int64_t)row, input + row * chain.input_channels);
+            for (size_t i = 0; i < chain.output_channels; i++)
+                if (output[i] != batch[row * chain.output_channels + i])
+                    cr_assert_fail("wrong in row %zu, with seed %u", row, seed);
+        }
+        qn_chain_release(&chain);
+        qn_network_free(network);
+        free(input);
+        free(batch);
+        free(memory);
+    }
+}
+
+Test(chain, refuses_a_network_that_looks_ahead_or_strides_by_three)
+{
+    qn_graph graph = {0};
+    qn_layer input = qn_layer_of(QN_OP_INPUT);
+    input.list = (qn_list){2, {0, 2}};
+    qn_layer centred = convolution(&graph, add(&graph, input), QN_OP_CONV, 3, 4);
+    centred.before = centred.after = 1;
+    ASSERT_OK(qn_graph_add_output(&graph, add(&graph, centred)));
+    qn_network *networks[2] = {NULL, causal_network(3)};
+    ASSERT_OK(qn_network_create(&graph, networks));
+    for (size_t i = 0; i < 2; i++) {
+        qn_chain chain = {0};
+        ASSERT_FAILS(qn_chain_init(&chain, networks[i]), QRSNET_ERROR_UNSUPPORTED, "layer 'some'");
+        qn_network_free(networks[i]);
     }
 }
 
