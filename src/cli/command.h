@@ -29,6 +29,10 @@ extern const command detect_command, delineate_command, classify_command, analyz
 /* Runs the command on every file, and gives the exit status. */
 int run_batch(const command *chosen, const settings *given);
 
+/* Whether the beats are to be printed as the samples come; and doing that in place of a batch. */
+bool is_live_pipe(const command *chosen, const settings *given);
+int follow_pipe(const settings *given);
+
 /* Tables that several commands write. */
 void write_source(const task *work, writer *out);
 void write_unusable(const task *work, const qrsnet_beats *beats, writer *out);

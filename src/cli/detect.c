@@ -16,7 +16,8 @@ const command detect_command = {
     .name = "detect",
     .summary = "find the heartbeats",
     .details = "Finds the heartbeats, and writes a row for each: sample, time_s, confidence.\n"
-               "Spans that hold no usable ECG are in the table 'unusable'.",
+               "Spans that hold no usable ECG are in the table 'unusable'.\n"
+               "With --model live and --rate, the beats of a pipe are printed as they happen.",
     .options = OPTIONS_SIGNAL | OPTIONS_MODEL | OPTIONS_FILE_EACH | OPTIONS_ANNOTATE,
     .tables = "beats|unusable",
     .compute = compute,

@@ -44,7 +44,7 @@ static int run(const command *chosen, int count, char **arguments)
         return status;
     if (load(&given.model) && load(&given.detector) && load(&given.delineator) &&
         load(&given.classifier))
-        status = run_batch(chosen, &given);
+        status = is_live_pipe(chosen, &given) ? follow_pipe(&given) : run_batch(chosen, &given);
     qrsnet_model_free(given.model.loaded);
     qrsnet_model_free(given.detector.loaded);
     qrsnet_model_free(given.delineator.loaded);

@@ -30,7 +30,7 @@ static qrsnet_status push_pieces(task *work, qrsnet_stream *stream, double *piec
     return status == QRSNET_OK ? qrsnet_stream_flush(stream, &listener) : status;
 }
 
-static bool detect(task *work, const qrsnet_model *model)
+qrsnet_detect_options task_detect_options(task *work)
 {
     qrsnet_detect_options options;
     qrsnet_detect_options_init(&options, sizeof options);
@@ -38,7 +38,12 @@ static bool detect(task *work, const qrsnet_model *model)
     options.threads = work->threads;
     options.progress = task_progress;
     options.progress_context = work;
+    return options;
+}
 
+static bool detect(task *work, const qrsnet_model *model)
+{
+    const qrsnet_detect_options options = task_detect_options(work);
     qrsnet_stream *stream = NULL;
     const qrsnet_status status =
         work->samples != NULL

@@ -56,12 +56,18 @@ qrsnet_channel channel_of(const qrsnet_recording *recording, size_t index)
     return channel;
 }
 
-bool task_open_recording(task *work)
+qrsnet_recording_options recording_options(const settings *given)
 {
     qrsnet_recording_options options;
     qrsnet_recording_options_init(&options, sizeof options);
-    options.rate = work->given->rate;
-    options.decimal_mark = work->given->decimal == NULL ? 0 : (unsigned char)*work->given->decimal;
+    options.rate = given->rate;
+    options.decimal_mark = given->decimal == NULL ? 0 : (unsigned char)*given->decimal;
+    return options;
+}
+
+bool task_open_recording(task *work)
+{
+    qrsnet_recording_options options = recording_options(work->given);
     options.progress = task_progress;
     options.progress_context = work;
     work->stage = "reading";

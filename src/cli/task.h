@@ -7,6 +7,7 @@
 
 #include <qrsnet/analyze.h>
 #include <qrsnet/confusion.h>
+#include <qrsnet/detect.h>
 #include <qrsnet/ec57.h>
 #include <qrsnet/recording.h>
 
@@ -47,6 +48,9 @@ bool task_check(const task *work, qrsnet_status status);
 
 /* A qrsnet_progress_fn whose context is the task. */
 int task_progress(void *context, double fraction);
+
+qrsnet_recording_options recording_options(const settings *given);
+qrsnet_detect_options task_detect_options(task *work);
 
 /* Opens the file, and no more. */
 bool task_open_recording(task *work);
