@@ -56,6 +56,8 @@ def built(tmp_path_factory):
         shutil.copy(SOURCE / "examples/analyze.c", folder)
         shutil.copy(SOURCE / "tests/lean/checks.c", folder)
         jobs += [pool.submit(compile_for, system, folder) for system in SYSTEMS]
+        meter = SOURCE / "tests/lean/meter.c", "-Wl,--defsym=board_timer=0x40000000"
+        jobs.append(pool.submit(run, SOURCE / "examples/cortex_m4/build", folder, *meter))
         for job in jobs:
             job.result()
         # Started apart from the tests, whose pipes its services would hold open.
@@ -104,6 +106,26 @@ def test_without_a_system_it_calls_none(built):
     called = run("nm", "--undefined-only", built / "no_system.o")
     assert "malloc" in called or "aligned_alloc" in called
     assert not re.search(r"pthread|open|read|write|stat|tls|TLS", called)
+
+
+def test_a_cortex_m4_finds_the_hosts_beats_within_its_budget(built):
+    samples = np.rint(1000 * qrsnet.simulate(60, 250, noise=0.1)[0]).astype("<i2")
+    samples.tofile(built / "ecg.raw")
+    board = "qemu-system-arm -M mps2-an386 -display none -semihosting -icount shift=0"
+    done = subprocess.run(
+        [*board.split(), "-kernel", "live.elf"], cwd=built, capture_output=True, timeout=300
+    )
+    assert done.returncode == 0, done.stderr
+    *beats, instructions, stack = map(int, (done.stdout + done.stderr).split())
+    assert beats == list(qrsnet.detect(samples, 250, "live"))
+    assert len(beats) > 60
+    code, data, _ = map(int, run("arm-none-eabi-size", built / "live.elf").split()[6:9])
+    free = re.search(r"(\w+) . __heap_start", run("nm", built / "live.elf"))
+    ram = int(free[1], 16) - 0x20000000 + stack
+    print(f"flash {code + data}, RAM {ram}, instructions a second {instructions // 60}")
+    assert code + data <= 96_000
+    assert ram < 48_000
+    assert 500_000 < instructions / 60 <= 3_000_000
 
 
 def test_the_windows_program(built, tmp_path):
