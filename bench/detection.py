@@ -1,4 +1,4 @@
-"""The built-in detector beside its peers on the test records: accuracy, and time on one thread.
+"""The built-in detectors beside their peers on the test records: accuracy, and time on one thread.
 
 Usage: python -m bench.detection [DETECTOR...]
 """
@@ -24,6 +24,7 @@ _SETS = {
     "NSTDB": ("nstdb", "test", [0]),
     "TELE": ("teledb", "test", [0]),
 }
+_OURS = ("qrsnet", "live")
 _OWN_SETS = {
     "DS2, both leads": ("mitdb", "test", [0, 1]),
     "NSTDB, both leads": ("nstdb", "test", [0, 1]),
@@ -44,7 +45,7 @@ def _run(name: str, loaded: list[Record], leads: list[int]) -> list[object]:
         try:
             beats = detector(signal, record.fs)
         except (ValueError, IndexError):
-            if name == "qrsnet":
+            if name in _OURS:
                 raise
             beats, failures = np.empty(0, np.int64), failures + 1
         seconds += time.perf_counter() - start
@@ -66,7 +67,7 @@ def _rows(names: list[str]) -> Iterator[list[object]]:
     for title, (database, part, leads) in (_SETS | _OWN_SETS).items():
         loaded = [read_record(path) for path in split(database, part)]
         for name in names:
-            if title in _SETS or name == "qrsnet":
+            if title in _SETS or name in _OURS:
                 yield [title, *_run(name, loaded, leads)]
 
 

@@ -1,6 +1,7 @@
 """qrsnet and its peers, each as a function from an array to beats, with its own defaults."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def _xqrs(signal: NDArray[Any], fs: float) -> NDArray[np.int64]:
 
 DETECTORS: dict[str, Detector] = {
     "qrsnet": qrsnet.detect,
+    "live": partial(qrsnet.detect, model="live"),
     "sleepecg": _sleepecg,
     "NeuroKit2": _neurokit2,
     "XQRS": _xqrs,

@@ -7,7 +7,7 @@ import pytest
 
 import qrsnet
 
-BUILT_IN = ["detector", "classifier", "af", "vf", "delineator"]
+BUILT_IN = ["detector", "live", "classifier", "af", "vf", "delineator"]
 # Each stands on the model's card.
 ADMITTED = {"delineator": {"mitdb/118", "mitdb/119", "mitdb/201", "nstdb/em", "qtdb/sele0124"}}
 SAME_PATIENT = {"mitdb/201": "mitdb/202", "qtdb/sele0124": "qtdb/sele0126"}

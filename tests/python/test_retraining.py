@@ -23,17 +23,20 @@ def records(tmp_path_factory):
     return folder
 
 
-def train(source, *arguments):
-    command = [sys.executable, "-m", "training", "detector", *arguments]
+def train(source, *arguments, method="detector"):
+    command = [sys.executable, "-m", "training", method, *arguments]
     return subprocess.run(command, cwd=source, capture_output=True, text=True)
 
 
-def test_a_fine_tuned_detector_detects(source, records, tmp_path):
+@pytest.mark.parametrize("method", ["detector", "live"])
+def test_a_fine_tuned_detector_detects(source, records, tmp_path, method):
     path = tmp_path / "tuned.h5"
-    done = train(source, "--records", records, "--fine-tune", "--steps", "3", "-o", path)
+    done = train(
+        source, "--records", records, "--fine-tune", "--steps", "3", "-o", path, method=method
+    )
     assert done.returncode == 0, done.stderr
     ecg, beats = qrsnet.simulate(30, FS, seed=9)
-    tuned, shipped = qrsnet.detect_details(ecg, FS, path), qrsnet.detect_details(ecg, FS)
+    tuned, shipped = (qrsnet.detect_details(ecg, FS, model) for model in (path, method))
     np.testing.assert_allclose(tuned.samples, beats, atol=1)
     assert tuned.confidence.tolist() != shipped.confidence.tolist()
     assert "--steps 3" in qrsnet.Model(path).provenance["command"]

@@ -8,6 +8,8 @@ import pytest
 from arrhythmia import draw
 
 import qrsnet
+from bench.rhythm import reference_rmssd
+from training.data.records import read_record
 
 FS = 250
 
@@ -205,7 +207,9 @@ def test_false_beats_do_not_make_the_true_ones_look_ectopic(data):
 
 def test_the_noise_stress_test_has_no_pause_and_no_dangerous_rhythm(data, splits):
     for name in splits["nstdb"]["test"]:
-        summary = qrsnet.analyze(qrsnet.read(data / "nstdb" / name).ecg, 360).summary
+        record = read_record(data / "nstdb" / name).one_lead()
+        summary = qrsnet.analyze(record.ecg, 360).summary
+        assert 0.75 < summary["rmssd_ms"] / reference_rmssd(record) < 1.15, name
         assert [summary[key] for key in ("pauses", "af_s", "vf_s")] == [0, 0, 0], name
         assert summary["vt_runs"] == 0, name
 
@@ -216,5 +220,4 @@ def test_recorded_noise_alone_makes_no_finding(data, name, channel):
     analysis = qrsnet.analyze(qrsnet.read(data / "nstdb" / name, channel=channel).ecg, 360)
     assert (len(analysis.pauses), len(analysis.episodes)) == (0, 0)
     assert any("unusable or not trusted" in warning for warning in analysis.warnings)
-    if name != "em":  # whose strides can pass for a heart
-        assert not analysis.beats["trusted"].any()
+    assert analysis.beats["trusted"].sum() <= (93 if name == "em" else 0)  # its strides can pass
