@@ -87,7 +87,7 @@ typedef struct qrsnet_analysis qrsnet_analysis;
 
 /** Detects, classifies and delineates the beats of `signal`, names its rhythms, and sums it up.
  * With the built-in models the signal is copied only to rid it of heavy mains hum: otherwise memory
- * grows only with the beats.
+ * grows only with the beats. For a recording that is too long to hold, see spool.h.
  * @param signal any unit and polarity; one without beats, or without samples, is no error
  * @param options NULL for the defaults
  * @param[out] analysis a new result, which the caller frees

@@ -35,6 +35,7 @@
 #include <qrsnet/segment.h>
 #include <qrsnet/signal.h>
 #include <qrsnet/simulate.h>
+#include <qrsnet/spool.h>
 #include <qrsnet/stream.h>
 #include <qrsnet/variability.h>
 #include <qrsnet/wave_stages.h>

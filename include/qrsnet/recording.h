@@ -6,6 +6,7 @@
 #define QRSNET_RECORDING_H
 
 #include <qrsnet/annotations.h>
+#include <qrsnet/spool.h>
 
 QRSNET_BEGIN_DECLS
 
@@ -91,6 +92,24 @@ QRSNET_API qrsnet_status qrsnet_recording_find_channel(const qrsnet_recording *r
 QRSNET_API qrsnet_status qrsnet_recording_read(qrsnet_recording *recording, const size_t *channels,
                                                size_t channel_count, int64_t start, size_t count,
                                                double *samples);
+
+/** The number of samples, from `start` on, that lie in a gap in time of all of `channels`. They
+ * would be read as NaN, so they need not be read. 0 if any argument is wrong.
+ */
+QRSNET_API size_t qrsnet_recording_gap(const qrsnet_recording *recording, const size_t *channels,
+                                       size_t channel_count, int64_t start);
+
+/** Reads whole channels into a new spool, which the caller frees.
+ * @param recording the open recording
+ * @param channels the indices of channels that have one rate
+ * @param channel_count how many there are
+ * @param progress may be NULL
+ * @param context passed to `progress`
+ * @param[out] spool as long as the longest of the channels
+ */
+QRSNET_API qrsnet_status qrsnet_recording_spool(qrsnet_recording *recording, const size_t *channels,
+                                                size_t channel_count, qrsnet_progress_fn progress,
+                                                void *context, qrsnet_spool **spool);
 
 /** The number of faults that opening passed over, such as a signal file that ends early. */
 QRSNET_API size_t qrsnet_recording_warning_count(const qrsnet_recording *recording);

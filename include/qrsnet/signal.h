@@ -16,7 +16,8 @@ typedef enum qrsnet_sample_type {
     QRSNET_FLOAT64 = 0, /**< double */
     QRSNET_FLOAT32 = 1, /**< float */
     QRSNET_INT16 = 2,   /**< int16_t */
-    QRSNET_INT32 = 3    /**< int32_t */
+    QRSNET_INT32 = 3,   /**< int32_t */
+    QRSNET_SPOOLED = 4  /**< Set by qrsnet_spool_signal() alone. */
 } qrsnet_sample_type;
 
 /** Samples that the caller owns; the library only reads them, and only during a call.
@@ -32,6 +33,7 @@ typedef struct qrsnet_signal {
     ptrdiff_t lead_stride;   /**< Samples from one lead to the next. 0 (default): 1. */
     qrsnet_sample_type type; /**< QRSNET_FLOAT64 by default. */
     int32_t reserved;        /**< Leave at 0. */
+    int64_t start;           /**< The spool's sample that comes first. 0 in any other signal. */
 } qrsnet_signal;
 
 /** Makes `signal` an empty, single lead of doubles. `size` is `sizeof *signal`. */

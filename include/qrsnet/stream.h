@@ -52,6 +52,10 @@ QRSNET_API void qrsnet_stream_free(qrsnet_stream *stream);
 QRSNET_API qrsnet_status qrsnet_stream_push(qrsnet_stream *stream, const qrsnet_signal *block,
                                             const qrsnet_listener *listener);
 
+/** The same for `count` missing samples, of which at most three minutes' worth cost any work. */
+QRSNET_API qrsnet_status qrsnet_stream_skip(qrsnet_stream *stream, size_t count,
+                                            const qrsnet_listener *listener);
+
 /** Ends the recording, and tells `listener` the rest. Reset the stream before the next push. */
 QRSNET_API qrsnet_status qrsnet_stream_flush(qrsnet_stream *stream,
                                              const qrsnet_listener *listener);

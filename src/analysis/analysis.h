@@ -18,6 +18,7 @@ struct qrsnet_analysis {
     qrsnet_waves *waves;
     uint8_t *trusted;
     uint8_t *known; /* for each beat: the interval that ends at it */
+    uint8_t *nn;    /* the same: it is exact, between N beats, and no pause */
     qn_span_list untrusted;
     qn_episodes episodes;
     size_t *pauses;
@@ -34,15 +35,18 @@ static inline qn_beat_series qn_series_of(const qrsnet_analysis *analysis,
     return (qn_beat_series){screening, qrsnet_classes_labels(analysis->classes), analysis->known};
 }
 
-/* The steps that follow the classes and the waves, in this order. */
+/* The steps that follow the classes, in this order. */
 
-/* Settles the trust, the unusable spans and the episodes, and makes the classes and waves agree. */
+/* Settles the trust, the unusable spans and the episodes, and makes the classes agree. */
 qrsnet_status qn_name_rhythm(qrsnet_analysis *analysis, qn_screening *screening,
                              const qrsnet_analyze_options *options);
 
 /* Fills in the pauses, the summary and the variability. */
 qrsnet_status qn_summarise(qrsnet_analysis *analysis, const qn_screening *screening,
                            const qrsnet_analyze_options *options);
+
+/* Once the waves are there: makes them agree too, and adds their figures to the summary. */
+qrsnet_status qn_sum_up_waves(qrsnet_analysis *analysis);
 
 void qn_warn(qrsnet_analysis *analysis, const qn_screening *screening,
              const qrsnet_analyze_options *options);

@@ -35,16 +35,21 @@ static qrsnet_status run(const qrsnet_signal *signal, const qrsnet_analyze_optio
     qrsnet_detect_options detect;
     qrsnet_detect_options_init(&detect, sizeof detect);
     SHARE_OPTIONS(detect, options, &part);
-    qn_next_part(&part, 0.1);
+    qn_next_part(&part, 0.15);
     QN_TRY(qrsnet_detect(options->detector, signal, &detect, detected));
     QN_TRY(qn_screen(signal, options->time_scale, *detected,
-                     qn_is_stream_detector(options->detector), screening));
+                     qn_is_stream_detector(options->detector), options->threads, screening));
 
     qrsnet_classify_options classify;
     qrsnet_classify_options_init(&classify, sizeof classify);
     SHARE_OPTIONS(classify, options, &part);
-    qn_next_part(&part, 0.35);
+    qn_next_part(&part, 0.5);
     QN_TRY(qn_classify_screened(options->classifier, screening, &classify, &analysis->classes));
+
+    analysis->rate = signal->rate;
+    QN_TRY(qn_name_rhythm(analysis, screening, options));
+    QN_TRY(qn_summarise(analysis, screening, options));
+    qn_screening_drop_quality(screening); /* the waves' table is the largest, and needs the room */
 
     qrsnet_delineate_options delineate;
     qrsnet_delineate_options_init(&delineate, sizeof delineate);
@@ -53,11 +58,9 @@ static qrsnet_status run(const qrsnet_signal *signal, const qrsnet_analyze_optio
     qn_next_part(&part, 0.99);
     QN_TRY(qrsnet_delineate(options->delineator, &screening->signal, screening->marks,
                             screening->count, &delineate, &analysis->waves));
-
-    analysis->rate = signal->rate;
-    QN_TRY(qn_name_rhythm(analysis, screening, options));
-    QN_TRY(qn_summarise(analysis, screening, options));
+    QN_TRY(qn_sum_up_waves(analysis));
     qn_warn(analysis, screening, options);
+    QN_TRY(qn_signal_status(&screening->signal));
     return qn_report_progress(options->progress, options->progress_context, 1);
 }
 
@@ -69,7 +72,7 @@ qrsnet_status qrsnet_analyze(const qrsnet_signal *signal, const qrsnet_analyze_o
     *analysis = NULL;
     qrsnet_signal accepted;
     qrsnet_analyze_options ours = defaults;
-    QN_TRY(qn_signal_accept(signal, &accepted));
+    QN_TRY(qn_signal_accept_spooled(signal, &accepted));
     QN_TRY(qn_sized_read(&ours, sizeof ours, options, "qrsnet_analyze_options"));
     if (!(ours.pause > 0))
         return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the pause is %g s: it must be above 0", ours.pause);
@@ -105,6 +108,7 @@ void qrsnet_analysis_free(qrsnet_analysis *analysis)
     qrsnet_waves_free(analysis->waves);
     qn_free(analysis->trusted);
     qn_free(analysis->known);
+    qn_free(analysis->nn);
     qn_span_list_release(&analysis->untrusted);
     qn_episodes_release(&analysis->episodes);
     qn_free(analysis->pauses);

@@ -1,13 +1,11 @@
 #include "analysis/analysis.h"
 
 #include "core/error.h"
-#include "delineator/wave_table.h"
 #include "rhythm/gaps.h"
+#include "rhythm/suspects.h"
 #include "rhythm/trust.h"
 #include "rhythm/vf.h"
 #include "tasks/classify.h"
-
-#include <math.h>
 
 static void set_aside(qrsnet_analysis *analysis, qn_screening *screening)
 {
@@ -58,19 +56,16 @@ static qrsnet_status find_episodes(qrsnet_analysis *analysis, const qn_screening
     return qn_list_episodes(&series, episodes);
 }
 
-static void revise_waves(qrsnet_analysis *analysis, const qn_screening *screening)
+static qrsnet_status find_vf(qn_span_list *by_kind, const qn_screening *screening, size_t threads)
 {
-    const qn_span_list *by_kind = analysis->episodes.by_kind;
-    for (size_t i = 0; i < screening->count; i++) {
-        const int64_t mark = screening->marks[i];
-        if (qn_span_list_holds(&by_kind[QRSNET_EPISODE_VF], mark))
-            qn_waves_drop(analysis->waves, i, QRSNET_POINT_T_OFF);
-        else if (qn_span_list_holds(&by_kind[QRSNET_EPISODE_AF], mark))
-            qn_waves_drop(analysis->waves, i, QRSNET_POINT_P_OFF);
-        const double rr =
-            analysis->known[i] ? (double)(mark - screening->marks[i - 1]) / analysis->rate : NAN;
-        qn_waves_measure(analysis->waves, i, rr, analysis->rate);
-    }
+    const qrsnet_signal signal = qn_scaled_signal(screening);
+    qn_span_list suspects = {0};
+    qrsnet_status status = qn_find_suspects(screening, &suspects);
+    if (status == QRSNET_OK)
+        status = qn_find_vf(NULL, &signal, &suspects, threads, &by_kind[QRSNET_EPISODE_VF],
+                            &by_kind[QRSNET_EPISODE_VT]);
+    qn_span_list_release(&suspects);
+    return status;
 }
 
 qrsnet_status qn_name_rhythm(qrsnet_analysis *analysis, qn_screening *screening,
@@ -80,15 +75,11 @@ qrsnet_status qn_name_rhythm(qrsnet_analysis *analysis, qn_screening *screening,
     analysis->known = qn_alloc(screening->count, 1);
     if (analysis->trusted == NULL || analysis->known == NULL)
         return QRSNET_ERROR_MEMORY;
-    const qrsnet_signal signal = qn_scaled_signal(screening);
-    qn_span_list *by_kind = analysis->episodes.by_kind;
-    QN_TRY(qn_find_vf(NULL, &signal, &by_kind[QRSNET_EPISODE_VF], &by_kind[QRSNET_EPISODE_VT]));
+    QN_TRY(find_vf(analysis->episodes.by_kind, screening, options->threads));
     set_aside(analysis, screening);
     qn_span_list explained = {0};
     const qrsnet_status status = judge_gaps(analysis, screening, options->pause, &explained);
     qn_span_list_release(&explained);
     QN_TRY(status);
-    QN_TRY(find_episodes(analysis, screening, options));
-    revise_waves(analysis, screening);
-    return QRSNET_OK;
+    return find_episodes(analysis, screening, options);
 }

@@ -2,7 +2,6 @@
 
 #include "analysis/variability.h"
 #include "core/error.h"
-#include "core/series.h"
 #include "core/sized.h"
 #include "rhythm/trust.h"
 
@@ -118,37 +117,9 @@ static qrsnet_status measure_rate(qrsnet_analysis *analysis, double pause)
     return QRSNET_OK;
 }
 
-/* Over the N beats; if `normal` is given, only over those that it admits. */
-static double median_interval(const qrsnet_analysis *analysis, qrsnet_interval interval,
-                              const uint8_t *normal, double *scratch)
+static void admit_nn(qrsnet_analysis *analysis, const qn_screening *screening)
 {
-    const double *values = qrsnet_waves_intervals(analysis->waves, interval);
-    const char *labels = qrsnet_classes_labels(analysis->classes);
-    size_t count = 0;
-    for (size_t i = 0; i < analysis->summary.beats; i++)
-        if (labels[i] == 'N' && (normal == NULL || normal[i]) && !isnan(values[i]))
-            scratch[count++] = values[i];
-    return count > 0 ? qn_series_median(scratch, count) : NAN;
-}
-
-static qrsnet_status measure_waves(qrsnet_analysis *analysis, const uint8_t *normal)
-{
-    qrsnet_summary *summary = &analysis->summary;
-    double *scratch = qn_alloc(summary->beats, sizeof *scratch);
-    if (scratch == NULL)
-        return QRSNET_ERROR_MEMORY;
-    summary->pr = median_interval(analysis, QRSNET_INTERVAL_PR, NULL, scratch);
-    summary->qrs = median_interval(analysis, QRSNET_INTERVAL_QRS, NULL, scratch);
-    summary->qt = median_interval(analysis, QRSNET_INTERVAL_QT, NULL, scratch);
-    summary->qtc_bazett = median_interval(analysis, QRSNET_INTERVAL_QTC_BAZETT, normal, scratch);
-    summary->qtc_fridericia =
-        median_interval(analysis, QRSNET_INTERVAL_QTC_FRIDERICIA, normal, scratch);
-    qn_free(scratch);
-    return QRSNET_OK;
-}
-
-static void admit_nn(qrsnet_analysis *analysis, const qn_screening *screening, uint8_t *admitted)
-{
+    uint8_t *admitted = analysis->nn;
     const char *labels = qrsnet_classes_labels(analysis->classes);
     for (size_t i = 1; i < screening->count; i++)
         admitted[i] = analysis->known[i] && labels[i - 1] == 'N' && labels[i] == 'N' &&
@@ -160,12 +131,11 @@ static void admit_nn(qrsnet_analysis *analysis, const qn_screening *screening, u
 static qrsnet_status measure_nn(qrsnet_analysis *analysis, const qn_screening *screening,
                                 bool sinus_only, uint8_t *admitted)
 {
-    admit_nn(analysis, screening, admitted);
-    QN_TRY(measure_waves(analysis, admitted));
+    admit_nn(analysis, screening);
     for (size_t i = 1; i < screening->count; i++) {
         const bool in_af = qn_span_list_overlap(&screening->af, screening->marks[i - 1],
                                                 screening->marks[i] + 1) > 0;
-        admitted[i] = admitted[i] && !(in_af && sinus_only);
+        admitted[i] = analysis->nn[i] && !(in_af && sinus_only);
         analysis->nn_in_af += admitted[i] && in_af;
     }
     const qn_intervals intervals = {screening->marks, screening->count, analysis->rate, admitted};
@@ -188,7 +158,8 @@ qrsnet_status qn_summarise(qrsnet_analysis *analysis, const qn_screening *screen
     sum_up_episodes(analysis, screening);
     QN_TRY(measure_rate(analysis, options->pause / options->time_scale));
 
-    uint8_t *admitted = qn_alloc(screening->count, 1);
+    analysis->nn = qn_alloc(screening->count, 1);
+    uint8_t *admitted = analysis->nn != NULL ? qn_alloc(screening->count, 1) : NULL;
     if (admitted == NULL)
         return QRSNET_ERROR_MEMORY;
     const qrsnet_status status =

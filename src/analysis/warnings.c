@@ -1,6 +1,7 @@
 /* Sentences that tell the reader when to doubt the result, and what to do about it. */
 #include "analysis/analysis.h"
 
+#include "core/signal.h"
 #include "rhythm/spike_rate.h"
 
 #include <math.h>
@@ -29,11 +30,22 @@ static double lost_share(const qrsnet_summary *summary)
     return (summary->unusable + summary->untrusted) / summary->duration;
 }
 
+static qrsnet_signal longest_stretch(const qn_screening *screening)
+{
+    qn_span longest = {0, 0};
+    for (size_t i = 0; i < screening->stretches.count; i++) {
+        const qn_span span = screening->stretches.items[i];
+        longest = span.end - span.start > longest.end - longest.start ? span : longest;
+    }
+    const qrsnet_signal whole = qn_scaled_signal(screening);
+    return qn_signal_slice(&whole, (size_t)longest.start, (size_t)(longest.end - longest.start));
+}
+
 /* True if it warns. */
 static bool warn_of_fast_heart(qrsnet_analysis *analysis, const qn_screening *screening)
 {
     const double scale = screening->time_scale, found = analysis->summary.heart_rate / scale;
-    const qrsnet_signal signal = qn_scaled_signal(screening);
+    const qrsnet_signal signal = longest_stretch(screening);
     const double spikes = qn_spike_rate(&signal);
     const bool loses_beats =
         lost_share(&analysis->summary) > SLIGHT_LOSS || !(found > (1 - SLIGHT_LOSS) * spikes);

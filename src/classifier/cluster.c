@@ -1,35 +1,68 @@
 #include "classifier/cluster.h"
 
+#include "core/memory.h"
 #include "dsp/wide.h"
+
+enum {
+    LANES = 8,
+    GROUP = 4 * LANES /* beats compared at once */
+};
+_Static_assert(QN_NEIGHBOURS % GROUP == 0, "whole groups fit");
+
+typedef float octet __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
+
+/* The product of each beat's wave with that of beat `index`. */
+static QN_ALWAYS_INLINE void multiply(const qn_neighbourhood *around, size_t index, qn_part part,
+                                      float *products)
+{
+    for (size_t first = 0; first < around->count; first += GROUP) {
+        octet sums[GROUP / LANES] = {0};
+        for (int k = 0; k < QN_WAVE_LENGTH; k++) {
+            const float *row = around->waves[part][k];
+            QN_UNROLL_4
+            for (size_t i = 0; i < GROUP / LANES; i++)
+                sums[i] += ((const octet *)(row + first))[i] * row[index];
+        }
+        QN_UNROLL_4
+        for (size_t i = 0; i < GROUP / LANES; i++)
+            ((octet *)(products + first))[i] = sums[i];
+    }
+}
+
+static QN_ALWAYS_INLINE float sum_of(const octet *lanes)
+{
+    const octet x = *lanes;
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
 
 static QN_ALWAYS_INLINE qn_cluster gather(const qn_neighbourhood *around, size_t index,
                                           qn_part part)
 {
     const qn_wave_vector *own = &around->beats[index].waveform.parts[part];
     const float radius = around->scatter[part] + 0.15F * own->size;
-    const float closeness = 1 / (radius * radius + 1e-30F);
+    const float closeness = 0.25F / (radius * radius + 1e-30F), *energies = around->energies[part];
+    const size_t count = qn_round_up(around->count, LANES);
     float weights[QN_NEIGHBOURS];
-    for (size_t i = 0; i < around->count; i++) {
-        float apart = 0;
-#pragma GCC unroll 24
-        for (int k = 0; k < QN_WAVE_LENGTH; k++) {
-            const float difference = around->waves[part][k][i] - around->waves[part][k][index];
-            apart += difference * difference;
-        }
-        const float near = 1 / (1 + apart * closeness / 4);
-        weights[i] = (near * near) * (near * near);
+    multiply(around, index, part, weights);
+    for (size_t i = 0; i < count; i++) {
+        const float apart = energies[i] + energies[index] - 2 * weights[i];
+        const float near = 1 / (1 + (apart > 0 ? apart : 0) * closeness);
+        const float square = near > 1e-6F ? near * near : 0; /* tiny numbers are slow */
+        weights[i] = around->comparable[i] * square * square;
     }
-    float total = 0.05F, sums[QN_TRAIT_COUNT] = {0};
-    for (size_t i = 0; i < around->count; i++) {
-        if (i == index || !around->comparable[i])
-            continue;
-        total += weights[i];
+    weights[index] = 0;
+    octet totals = {0}, sums[QN_TRAIT_COUNT] = {0};
+    for (size_t i = 0; i < count; i += LANES) {
+        const octet weight = *(const octet *)(weights + i);
+        totals += weight;
+        QN_UNROLL_4
         for (int trait = 0; trait < QN_TRAIT_COUNT; trait++)
-            sums[trait] += weights[i] * around->traits[i][trait];
+            sums[trait] += weight * *(const octet *)(around->traits[trait] + i);
     }
+    const float total = 0.05F + sum_of(&totals);
     qn_cluster cluster = {.share = total / (float)around->count};
     for (int trait = 0; trait < QN_TRAIT_COUNT; trait++)
-        cluster.traits[trait] = sums[trait] / total;
+        cluster.traits[trait] = sum_of(&sums[trait]) / total;
     return cluster;
 }
 

@@ -4,8 +4,10 @@
 #include "classifier/cluster.h"
 #include "classifier/order.h"
 #include "core/memory.h"
+#include "dsp/wide.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     LOCAL_REACH = 10 /* beats to either side */
@@ -13,11 +15,24 @@ enum {
 _Static_assert(QRSNET_FEATURE_QRS_CLUSTER_P_CORRELATION + 1 == QRSNET_FULL_CONTEXT_SIZE,
                "every column has a name");
 
+/* logf() of a number from 1 up, in a form that is vectorised. */
+static QN_ALWAYS_INLINE float logarithm(float x)
+{
+    const int32_t root_of_half = 0x3F3504F3; /* its bits */
+    int32_t bits = 0;
+    memcpy(&bits, &x, sizeof bits);
+    const int32_t exponent = (bits - root_of_half) >> 23;
+    bits -= exponent << 23;
+    memcpy(&x, &bits, sizeof x);
+    const float s = (x - 1) / (x + 1), t = s * s;
+    return (float)exponent * (float)M_LN2 + s * (2 + t * (2.0F / 3 + t * (0.4F + t * (2.0F / 7))));
+}
+
 /* Linear near 0 and logarithmic far from it, like asinh. */
-static float compress(float x)
+static QN_ALWAYS_INLINE float compress(float x)
 {
     const float most = 200, size = fabsf(x) < most ? fabsf(x) : most;
-    return copysignf(logf(size + sqrtf(size * size + 1)), x);
+    return copysignf(logarithm(size + sqrtf(size * size + 1)), x);
 }
 
 /* A difference of two log intervals. */
@@ -74,7 +89,7 @@ static void describe_rhythm(const qn_neighbourhood *around, size_t index, float 
     row[QRSNET_FEATURE_RR_DIFFERENCE] = compress(30 * around->successive_difference) - 1;
     row[QRSNET_FEATURE_NEIGHBOUR_COUNT] = logf((float)around->count / QN_NEIGHBOURS) / 2;
     row[QRSNET_FEATURE_COMPENSATION] =
-        ratio(true, 2 * around->traits[index][QN_TRAIT_COMPENSATION]);
+        ratio(true, 2 * around->traits[QN_TRAIT_COMPENSATION][index]);
 }
 
 /* Spreads out the correlations near 1, where most lie. */
@@ -171,16 +186,36 @@ static void describe_against_lead(const qn_neighbourhood *around, size_t index, 
         correlation(&around->dominant, baseline, QN_PART_QRS);
 }
 
+static QN_ALWAYS_INLINE void compress_shape(float *values)
+{
+    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH * QRSNET_SHAPE_CHANNELS; i++)
+        values[i] = compress(values[i]);
+}
+
+QN_WIDE static void compress_shape_wide(float *values)
+{
+    compress_shape(values);
+}
+
+static void describe_shape(const qn_neighbourhood *around, const qn_waveform *own, float *channels)
+{
+    const float gain = 1 / around->scale;
+    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH; i++) {
+        const float beat = own->samples[i] * gain, usual = around->dominant.samples[i] * gain;
+        channels[QRSNET_SHAPE_CHANNELS * i] = 6 * beat;
+        channels[QRSNET_SHAPE_CHANNELS * i + 1] = 6 * usual;
+        channels[QRSNET_SHAPE_CHANNELS * i + 2] = 12 * (beat - usual);
+    }
+    if (QN_IS_WIDE(around->wide))
+        compress_shape_wide(channels);
+    else
+        compress_shape(channels);
+}
+
 void qn_describe_beat(const qn_neighbourhood *around, size_t index, float *channels, float *row)
 {
     const qn_waveform *own = &around->beats[index].waveform;
-    const float gain = 1 / around->scale;
-    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH; i++, channels += QRSNET_SHAPE_CHANNELS) {
-        const float beat = own->samples[i] * gain, usual = around->dominant.samples[i] * gain;
-        channels[0] = compress(6 * beat);
-        channels[1] = compress(6 * usual);
-        channels[2] = compress(12 * (beat - usual));
-    }
+    describe_shape(around, own, channels);
     row[QRSNET_FEATURE_VISIBLE] = own->visible;
     row[QRSNET_FEATURE_MISSING_BEFORE] = own->missing_before;
     row[QRSNET_FEATURE_MISSING_AFTER] = own->missing_after;

@@ -79,14 +79,19 @@ static void survey_rhythm(qn_neighbourhood *around)
     }
 }
 
-static void lay_out_waves(qn_neighbourhood *around)
+/* Taking off the dominant beat keeps small distances exact, where they come from large energies. */
+static void lay_out_waves(qn_neighbourhood *around, qn_part part)
 {
-    for (size_t i = 0; i < around->count; i++)
-        for (int part = 0; part < QN_PART_COUNT; part++) {
-            const qn_wave_vector *wave = &around->beats[i].waveform.parts[part];
-            for (int k = 0; k < QN_WAVE_LENGTH; k++)
-                around->waves[part][k][i] = wave->size * wave->direction[k];
-        }
+    const qn_wave_vector *usual = &around->dominant.parts[part];
+    for (size_t i = 0; i < around->count; i++) {
+        const qn_wave_vector *own = &around->beats[i].waveform.parts[part];
+        qn_wave_vector wave;
+        for (int k = 0; k < QN_WAVE_LENGTH; k++)
+            wave.direction[k] = own->size * own->direction[k] - usual->size * usual->direction[k];
+        for (int k = 0; k < QN_WAVE_LENGTH; k++)
+            around->waves[part][k][i] = wave.direction[k];
+        around->energies[part][i] = qn_wave_correlation(&wave, &wave);
+    }
 }
 
 /* The mean of a beat's two intervals against the one before them, as a logarithm; 0 if unknown.
@@ -105,12 +110,11 @@ static void survey_traits(qn_neighbourhood *around)
     const qn_waveform *dominant = &around->dominant;
     for (size_t i = 0; i < around->count; i++) {
         const qn_cut_beat *beat = &around->beats[i];
-        float *traits = around->traits[i];
         around->comparable[i] = beat->timed && beat->waveform.visible;
-        traits[QN_TRAIT_RR] = beat->interval - around->usual_interval;
-        traits[QN_TRAIT_RR_CHANGE] = around->rr_change[i];
-        traits[QN_TRAIT_COMPENSATION] = compensation(around, i);
-        traits[QN_TRAIT_P_CORRELATION] =
+        around->traits[QN_TRAIT_RR][i] = beat->interval - around->usual_interval;
+        around->traits[QN_TRAIT_RR_CHANGE][i] = around->rr_change[i];
+        around->traits[QN_TRAIT_COMPENSATION][i] = compensation(around, i);
+        around->traits[QN_TRAIT_P_CORRELATION][i] =
             qn_wave_correlation(&beat->waveform.parts[QN_PART_P], &dominant->parts[QN_PART_P]);
     }
 }
@@ -118,7 +122,6 @@ static void survey_traits(qn_neighbourhood *around)
 void qn_neighbourhood_survey(qn_neighbourhood *around)
 {
     const qn_waveform *chosen[QN_NEIGHBOURS];
-    lay_out_waves(around);
     survey_rhythm(around);
     size_t count = choose(around, around->long_interval, chosen);
     qn_median_waveform(chosen, count, &around->post_pause);
@@ -127,4 +130,6 @@ void qn_neighbourhood_survey(qn_neighbourhood *around)
     around->scale = signed_range(&around->dominant);
     survey_scatter(around, chosen, count);
     survey_traits(around);
+    for (qn_part part = 0; part < QN_PART_COUNT; part++)
+        lay_out_waves(around, part);
 }

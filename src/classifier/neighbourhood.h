@@ -40,10 +40,11 @@ typedef struct {
     float short_interval, usual_interval, long_interval; /* logarithms */
     float successive_difference;    /* the usual change from one interval to the next */
     float rr_change[QN_NEIGHBOURS]; /* each beat's interval against the one before; 0 if unknown */
-    /* The beats' waves, laid out for comparing one with all at once. */
-    float waves[QN_PART_COUNT][QN_WAVE_LENGTH][QN_NEIGHBOURS];
-    float traits[QN_NEIGHBOURS][QN_TRAIT_COUNT];
-    bool comparable[QN_NEIGHBOURS]; /* timed and visible */
+    /* Laid out for comparing one beat with all at once. */
+    float waves[QN_PART_COUNT][QN_WAVE_LENGTH][QN_NEIGHBOURS]; /* less the dominant beat's */
+    float energies[QN_PART_COUNT][QN_NEIGHBOURS];              /* of those */
+    float traits[QN_TRAIT_COUNT][QN_NEIGHBOURS];
+    float comparable[QN_NEIGHBOURS]; /* 1 if timed and visible; else 0, as past the last */
 } qn_neighbourhood;
 
 /* Works out all other fields from the first four. */

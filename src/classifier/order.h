@@ -8,4 +8,7 @@
  * none. Reorders `values`, which hold no NaN. */
 float qn_quantile(float *values, size_t count, float share);
 
+/* Sorts each column of `count` rows, `width` values wide. */
+void qn_sort_columns(float *rows, size_t count, size_t width);
+
 #endif

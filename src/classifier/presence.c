@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/series.h"
 #include "core/signal.h"
 
 #include <inttypes.h>
@@ -69,6 +70,8 @@ bool qn_could_hide_a_beat(const qrsnet_signal *lead, int64_t from, int64_t to)
     for (size_t start = (size_t)from; start < (size_t)to; start += PIECE) {
         const size_t count = qn_min_size(PIECE, (size_t)to - start);
         qn_signal_read(lead, 0, start, count, piece);
+        if (missing == 0 && qn_is_whole(piece, count))
+            continue;
         for (size_t i = 0; i < count; i++) {
             missing = isfinite(piece[i]) ? 0 : missing + 1;
             if (missing > most)

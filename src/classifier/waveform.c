@@ -4,8 +4,10 @@
 #include "classifier/presence.h"
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/series.h"
 #include "core/signal.h"
 #include "dsp/sinc.h"
+#include "dsp/wide.h"
 
 #include <math.h>
 #include <qrsnet/filter.h>
@@ -29,6 +31,7 @@ struct qn_waveform_cutter {
     size_t phases; /* kernels from one signal sample to the next */
     double unit;   /* makes the samples fit a float, whatever their unit */
     size_t radius; /* the buffer holds this many samples to either side of the mark */
+    bool wide;     /* see dsp/wide.h */
     double *buffer;
     double *kernels;
 };
@@ -36,12 +39,16 @@ struct qn_waveform_cutter {
 qrsnet_status qn_waveform_cutter_create(const qrsnet_signal *lead, double unit,
                                         qn_waveform_cutter **cutter)
 {
+    bool wide = false;
+    *cutter = NULL;
+    QN_TRY(qn_choose_wide(&wide));
     qn_waveform_cutter *made = *cutter = qn_alloc(1, sizeof *made);
     if (made == NULL)
         return QRSNET_ERROR_MEMORY;
     const double reach = kernel_reach * lead->rate / fmin(cutoff, lead->rate / 2);
     made->lead = *lead;
     made->unit = unit;
+    made->wide = wide;
     made->step = lead->rate / QN_WAVEFORM_RATE;
     made->taps = qn_round_up(2 * (size_t)ceil(reach), LANES);
     made->phases = (size_t)ceil(finest_rate / lead->rate);
@@ -75,7 +82,7 @@ static void read_around(qn_waveform_cutter *cutter, size_t mark)
 {
     const size_t radius = cutter->radius, before = qn_min_size(mark, radius);
     const size_t count = before + qn_min_size(cutter->lead.length - mark, radius + 1);
-    for (size_t i = 0; i <= 2 * radius; i++)
+    for (size_t i = 0; count <= 2 * radius && i <= 2 * radius; i++)
         cutter->buffer[i] = NAN;
     qn_signal_read(&cutter->lead, 0, mark - before, count, cutter->buffer + radius - before);
 }
@@ -92,41 +99,73 @@ static float missing_share(const qn_waveform_cutter *cutter, int start, int end)
     return (float)missing / (float)count;
 }
 
-/* Low-passed values at the waveform's rate, from `start` waveform samples after the mark on. */
+/* Writes four values at a time. */
+static QN_ALWAYS_INLINE void weigh(const qn_waveform_cutter *cutter, double start, int count,
+                                   float *out)
+{
+    const double level = cutter->buffer[cutter->radius], gain = 1 / cutter->unit, most = 1e12;
+    const size_t quads = cutter->taps / LANES;
+    for (int k = 0; k < count; k += LANES) {
+        const qn_quad *kernels[LANES], *samples[LANES];
+        QN_UNROLL_4
+        for (int j = 0; j < LANES; j++) {
+            const double at = (double)cutter->radius + (start + k + j) * cutter->step;
+            const int whole = (int)at, phase = (int)((at - whole) * (double)cutter->phases);
+            kernels[j] = (const qn_quad *)cutter->kernels + (size_t)phase * quads;
+            samples[j] = (const qn_quad *)(cutter->buffer + whole + 1 - cutter->taps / 2);
+        }
+        qn_quad lanes[LANES] = {0};
+        for (size_t i = 0; i < quads; i++)
+            QN_UNROLL_4
+        for (int j = 0; j < LANES; j++)
+            lanes[j] += kernels[j][i] * samples[j][i];
+        double sums[LANES];
+        qn_add_lanes(lanes, sums);
+        for (int j = 0; j < LANES; j++) {
+            const double value = (sums[j] - level) * gain, raised = value > -most ? value : -most;
+            out[k + j] = (float)(raised < most ? raised : most);
+        }
+    }
+}
+
+QN_WIDE static void weigh_wide(const qn_waveform_cutter *cutter, double start, int count,
+                               float *out)
+{
+    weigh(cutter, start, count, out);
+}
+
+/* Low-passed values at the waveform's rate, from `start` waveform samples after the mark on.
+ * `count` is a multiple of LANES. */
 static void interpolate(const qn_waveform_cutter *cutter, double start, int count, float *out)
 {
-    const double level = cutter->buffer[cutter->radius];
-    for (int k = 0; k < count; k++) {
-        const double at = (double)cutter->radius + (start + k) * cutter->step;
-        const int whole = (int)at, phase = (int)((at - whole) * (double)cutter->phases);
-        const double *kernel = cutter->kernels + (size_t)phase * cutter->taps;
-        const double *samples = cutter->buffer + whole + 1 - cutter->taps / 2;
-        double sums[LANES] = {0}, sum = -level;
-        for (size_t i = 0; i < cutter->taps; i += LANES)
-            for (size_t lane = 0; lane < LANES; lane++)
-                sums[lane] += kernel[i + lane] * samples[i + lane];
-        for (size_t lane = 0; lane < LANES; lane++)
-            sum += sums[lane];
-        const double value = sum / cutter->unit, most = 1e12;
-        out[k] = (float)(value > -most ? (value < most ? value : most) : -most);
-    }
+    if (QN_IS_WIDE(cutter->wide))
+        weigh_wide(cutter, start, count, out);
+    else
+        weigh(cutter, start, count, out);
+}
+
+static float sum_of(const float lanes[LANES])
+{
+    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
 }
 
 /* The mean and the spread of the times of the slopes near `near`, in samples from `middle`. */
 static float slope_centre(const float *middle, float near, float *spread)
 {
     const float reach = 18;
-    float total = 0, first = 0, second = 0;
-    for (int i = 1 - SEARCH_RADIUS; i < SEARCH_RADIUS; i++) {
-        const float apart = (float)i - near, taper = 1 - apart * apart / (reach * reach);
-        if (taper <= 0)
-            continue;
-        const float slope = middle[i + 1] - middle[i - 1];
-        const float weight = slope * slope * taper * taper;
-        total += weight;
-        first += weight * apart;
-        second += weight * apart * apart;
-    }
+    float totals[LANES] = {0}, firsts[LANES] = {0}, seconds[LANES] = {0};
+    for (int i = -SEARCH_RADIUS; i < SEARCH_RADIUS; i += LANES)
+#pragma GCC unroll 1 /* unrolled, it is not vectorised */
+        for (int k = 0; k < LANES; k++) {
+            const float apart = (float)(i + k) - near, taper = 1 - apart * apart / (reach * reach);
+            const float slope = middle[i + k + 1] - middle[i + k - 1];
+            const bool counts = (taper > 0) & (i + k > -SEARCH_RADIUS);
+            const float weight = counts ? slope * slope * taper * taper : 0;
+            totals[k] += weight;
+            firsts[k] += weight * apart;
+            seconds[k] += weight * apart * apart;
+        }
+    const float total = sum_of(totals), first = sum_of(firsts), second = sum_of(seconds);
     *spread = total > 0 ? sqrtf(second / total) : 0;
     return total > 0 ? near + first / total : near;
 }
@@ -134,10 +173,10 @@ static float slope_centre(const float *middle, float near, float *spread)
 /* Marks sit on whichever peak their maker prefers; the centre of the slopes is the same for all. */
 static double find_centre(const qn_waveform_cutter *cutter)
 {
-    float around[2 * SEARCH_RADIUS + 1], centre = 0, spread = 0;
-    interpolate(cutter, -SEARCH_RADIUS, 2 * SEARCH_RADIUS + 1, around);
+    float around[2 * SEARCH_RADIUS + LANES], centre = 0, spread = 0;
+    interpolate(cutter, -SEARCH_RADIUS - 1, 2 * SEARCH_RADIUS + LANES, around);
     for (int round = 0; round < CENTRING_ROUNDS; round++)
-        centre = slope_centre(around + SEARCH_RADIUS, centre, &spread);
+        centre = slope_centre(around + SEARCH_RADIUS + 1, centre, &spread);
     const double most = most_offset * QN_WAVEFORM_RATE;
     return fmax(-most, fmin(most, centre));
 }
@@ -171,24 +210,25 @@ static void remove_baseline(float *samples)
         samples[i] -= early + slope * ((float)i - (STRETCH - 1) / 2.0F);
 }
 
-static void measure_part(const float *samples, size_t stride, bool detrend, qn_wave_vector *wave)
+static QN_ALWAYS_INLINE void measure_part(const float *samples, size_t stride, bool detrend,
+                                          qn_wave_vector *wave)
 {
     const float middle = (QN_WAVE_LENGTH - 1) / 2.0F;
-    float mean = 0, moment = 0, inertia = 0, energy = 0;
-    for (size_t i = 0; i < QN_WAVE_LENGTH; i++) {
-        const float time = (float)i - middle;
-        mean += samples[i * stride] / QN_WAVE_LENGTH;
-        moment += samples[i * stride] * time;
-        inertia += time * time;
+    const float inertia = QN_WAVE_LENGTH * (QN_WAVE_LENGTH * QN_WAVE_LENGTH - 1) / 12.0F;
+    qn_wave_vector part, ones, times;
+    for (int i = 0; i < QN_WAVE_LENGTH; i++) {
+        part.direction[i] = samples[(size_t)i * stride];
+        ones.direction[i] = 1;
+        times.direction[i] = (float)i - middle;
     }
-    const float slope = detrend ? moment / inertia : 0;
-    for (size_t i = 0; i < QN_WAVE_LENGTH; i++) {
-        wave->direction[i] = samples[i * stride] - mean - slope * ((float)i - middle);
-        energy += wave->direction[i] * wave->direction[i];
-    }
-    wave->size = sqrtf(energy);
-    for (size_t i = 0; i < QN_WAVE_LENGTH; i++)
-        wave->direction[i] = energy > 0 ? wave->direction[i] / wave->size : 0;
+    const float mean = qn_wave_correlation(&part, &ones) / QN_WAVE_LENGTH;
+    const float slope = detrend ? qn_wave_correlation(&part, &times) / inertia : 0;
+    for (int i = 0; i < QN_WAVE_LENGTH; i++)
+        part.direction[i] -= mean + slope * times.direction[i];
+    wave->size = sqrtf(qn_wave_correlation(&part, &part));
+    const float gain = wave->size > 0 ? 1 / wave->size : 0;
+    for (int i = 0; i < QN_WAVE_LENGTH; i++)
+        wave->direction[i] = part.direction[i] * gain;
 }
 
 static void measure(qn_waveform *waveform)
@@ -207,9 +247,12 @@ void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *wave
     if (range == 0)
         return;
     read_around(cutter, (size_t)mark);
-    waveform->missing_before = missing_share(cutter, -QN_WAVEFORM_CENTRE, 0);
-    waveform->missing_after = missing_share(cutter, 0, QRSNET_SHAPE_LENGTH - QN_WAVEFORM_CENTRE);
-    qrsnet_bridge_gaps(cutter->buffer, 2 * cutter->radius + 1);
+    if (!qn_is_whole(cutter->buffer, 2 * cutter->radius + 1)) {
+        waveform->missing_before = missing_share(cutter, -QN_WAVEFORM_CENTRE, 0);
+        waveform->missing_after =
+            missing_share(cutter, 0, QRSNET_SHAPE_LENGTH - QN_WAVEFORM_CENTRE);
+        qrsnet_bridge_gaps(cutter->buffer, 2 * cutter->radius + 1);
+    }
     const double centre = find_centre(cutter);
     interpolate(cutter, centre - QN_WAVEFORM_CENTRE, QRSNET_SHAPE_LENGTH, waveform->samples);
     remove_baseline(waveform->samples);
@@ -222,14 +265,11 @@ void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *wave
 void qn_median_waveform(const qn_waveform *const *chosen, size_t count, qn_waveform *median)
 {
     const size_t taken = qn_min_size(count, QN_MOST_IN_MEDIAN);
-    const qn_waveform *spread[QN_MOST_IN_MEDIAN];
+    float rows[QN_MOST_IN_MEDIAN][QRSNET_SHAPE_LENGTH];
     for (size_t k = 0; k < taken; k++)
-        spread[k] = chosen[k * count / taken];
-    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH; i++) {
-        float values[QN_MOST_IN_MEDIAN];
-        for (size_t k = 0; k < taken; k++)
-            values[k] = spread[k]->samples[i];
-        median->samples[i] = qn_quantile(values, taken, 0.5F);
-    }
+        memcpy(rows[k], chosen[k * count / taken]->samples, sizeof rows[k]);
+    qn_sort_columns(rows[0], taken, QRSNET_SHAPE_LENGTH);
+    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH; i++)
+        median->samples[i] = taken > 0 ? rows[(taken - 1) / 2][i] / 2 + rows[taken / 2][i] / 2 : 0;
     measure(median);
 }

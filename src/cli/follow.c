@@ -73,7 +73,8 @@ static bool column_holds(const follower *self, const char *line, size_t column, 
     const qrsnet_signal *signal = &self->work.signal;
     bool has_number = false;
     for (size_t row = 0; row < signal->length; row++, line = line_after(line, &self->kept)) {
-        const double expected = self->work.samples[row * signal->leads + lead];
+        double expected = NAN;
+        qrsnet_spool_read(self->work.spool, lead, row, 1, &expected);
         double value = NAN;
         read_cell(line, self->written, column, &value);
         if (isnan(expected) ? !isnan(value) : !(fabs(value - expected) <= 1e-12 * fabs(expected)))

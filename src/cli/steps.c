@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    PIECE_VALUES = 1 << 18
+    PIECE_VALUES = 1 << 16
 };
 
 static qrsnet_status push_pieces(task *work, qrsnet_stream *stream, double *piece)
@@ -20,8 +20,14 @@ static qrsnet_status push_pieces(task *work, qrsnet_stream *stream, double *piec
     qrsnet_listener listener;
     qrsnet_listener_init(&listener, sizeof listener, work->beats);
     for (size_t done = 0; done < length && status == QRSNET_OK; done += block.length) {
-        block.length = length - done < rows ? length - done : rows;
         task_progress(work, (double)done / (double)length);
+        block.length =
+            qrsnet_recording_gap(work->recording, work->channels, block.leads, (int64_t)done);
+        if (block.length > 0) {
+            status = qrsnet_stream_skip(stream, block.length, &listener);
+            continue;
+        }
+        block.length = length - done < rows ? length - done : rows;
         status = qrsnet_recording_read(work->recording, work->channels, block.leads, (int64_t)done,
                                        block.length, piece);
         if (status == QRSNET_OK)
@@ -46,7 +52,7 @@ static bool detect(task *work, const qrsnet_model *model)
     const qrsnet_detect_options options = task_detect_options(work);
     qrsnet_stream *stream = NULL;
     const qrsnet_status status =
-        work->samples != NULL
+        work->spool != NULL
             ? QRSNET_ERROR_UNSUPPORTED
             : qrsnet_stream_create(model, work->signal.rate, work->signal.leads, &options, &stream);
     if (status == QRSNET_ERROR_UNSUPPORTED ? !task_load(work) : !task_check(work, status))

@@ -10,14 +10,13 @@
 #include <unistd.h>
 
 enum {
-    SIMULATED_RATE = 360,
-    LOAD_ROWS = 1 << 18
+    SIMULATED_RATE = 360
 };
 
 void task_release(task *work)
 {
     qrsnet_recording_free(work->recording);
-    free(work->samples);
+    qrsnet_spool_free(work->spool);
     qrsnet_beats_free(work->simulated);
     qrsnet_beats_free(work->beats);
     qrsnet_annotations_free(work->annotations);
@@ -158,12 +157,18 @@ static void describe_leads(task *work)
             list, work->signal.rate);
 }
 
-static bool allocate_samples(task *work)
+static qrsnet_status spool_simulation(task *work, double *samples)
 {
-    work->signal.samples = work->samples =
-        calloc(work->signal.length + 1, work->signal.leads * sizeof(double));
-    return work->samples != NULL ||
-           complain("%s: out of memory for %zu samples", work->name, work->signal.length);
+    qrsnet_signal *signal = &work->signal;
+    signal->samples = samples;
+    /* A faster heart is the same samples at a higher rate. */
+    qrsnet_status status = qrsnet_simulate(NULL, signal->rate / work->given->time_scale, samples,
+                                           signal->length, &work->simulated);
+    if (status == QRSNET_OK)
+        status = qrsnet_spool_create(signal->rate, 1, &work->spool);
+    if (status == QRSNET_OK)
+        status = qrsnet_spool_push(work->spool, signal);
+    return status == QRSNET_OK ? qrsnet_spool_signal(work->spool, signal) : status;
 }
 
 static bool simulate(task *work)
@@ -173,10 +178,12 @@ static bool simulate(task *work)
     if (length > UINT32_MAX)
         return complain("%g samples are too many to simulate", length);
     work->signal.length = (size_t)length;
-    /* A faster heart is the same samples at a higher rate. */
-    return allocate_samples(work) &&
-           task_check(work, qrsnet_simulate(NULL, work->signal.rate / work->given->time_scale,
-                                            work->samples, work->signal.length, &work->simulated));
+    double *samples = calloc(work->signal.length + 1, sizeof *samples);
+    if (samples == NULL)
+        return complain("%s: out of memory for %zu samples", work->name, work->signal.length);
+    const bool good = task_check(work, spool_simulation(work, samples));
+    free(samples);
+    return good;
 }
 
 bool task_open(task *work)
@@ -192,19 +199,11 @@ bool task_open(task *work)
 
 bool task_load(task *work)
 {
-    if (work->samples != NULL)
+    if (work->spool != NULL)
         return true;
-    if (!allocate_samples(work))
-        return false;
-    const size_t length = work->signal.length, leads = work->signal.leads;
     work->stage = "reading";
-    for (size_t done = 0; done < length; done += LOAD_ROWS) {
-        const size_t rows = length - done < LOAD_ROWS ? length - done : LOAD_ROWS;
-        task_progress(work, (double)done / (double)length);
-        if (!task_check(work,
-                        qrsnet_recording_read(work->recording, work->channels, leads, (int64_t)done,
-                                              rows, work->samples + done * leads)))
-            return false;
-    }
-    return true;
+    return task_check(work,
+                      qrsnet_recording_spool(work->recording, work->channels, work->signal.leads,
+                                             task_progress, work, &work->spool)) &&
+           task_check(work, qrsnet_spool_signal(work->spool, &work->signal));
 }

@@ -26,7 +26,7 @@ typedef struct {
     size_t channels[QRSNET_MAX_LEADS];
     qrsnet_signal signal; /* has its samples only after task_load() */
     double stated_rate;   /* the WFDB header's, if --rate overrules it; else 0 */
-    double *samples;
+    qrsnet_spool *spool;
     qrsnet_beats *simulated;
 
     qrsnet_beats *beats;
@@ -62,7 +62,7 @@ bool task_open(task *work);
  * of them in `channels`, which may be NULL. The first chosen channel counts as one. */
 size_t task_ecg_leads(const task *work, size_t *channels);
 
-/* Reads the leads whole. */
+/* Reads the leads whole, into `spool`. */
 bool task_load(task *work);
 
 /* Fills `beats`: from --beats, else with `model`, which reads in pieces if it can. */

@@ -1,6 +1,5 @@
 #include "writer.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -183,6 +182,32 @@ void put_text(writer *out, const char *text)
     end_cell(out);
 }
 
+/* `units` of the last of `decimals` places. printf() would take a fifth of a detection's time. */
+static void write_digits(FILE *stream, bool is_negative, uint64_t units, int decimals)
+{
+    char text[32], *first = text + sizeof text;
+    for (int place = 0; units > 0 || place <= decimals; place++, units /= 10) {
+        if (place == decimals && place > 0)
+            *--first = '.';
+        *--first = (char)('0' + units % 10);
+    }
+    if (is_negative)
+        *--first = '-';
+    fwrite(first, 1, (size_t)(text + sizeof text - first), stream);
+}
+
+/* As "%.*f", which alone can round what is large or nearly a tie. */
+static void write_fixed(FILE *stream, double value, int decimals)
+{
+    double units = fabs(value);
+    for (int i = 0; i < decimals; i++)
+        units *= 10;
+    if (units < 1e13 && decimals < 10 && fabs(units - floor(units) - 0.5) > 0.02)
+        write_digits(stream, signbit(value) != 0, (uint64_t)(units + 0.5), decimals);
+    else
+        fprintf(stream, "%.*f", decimals, value);
+}
+
 void put_number(writer *out, double value, int decimals)
 {
     if (!isfinite(value)) {
@@ -193,13 +218,13 @@ void put_number(writer *out, double value, int decimals)
     if (decimals == SIGNIFICANT)
         fprintf(out->stream, "%.10g", value);
     else
-        fprintf(out->stream, "%.*f", decimals, value);
+        write_fixed(out->stream, value, decimals);
     end_cell(out);
 }
 
 void put_integer(writer *out, int64_t value)
 {
     begin_cell(out);
-    fprintf(out->stream, "%" PRId64, value);
+    write_digits(out->stream, value < 0, value < 0 ? -(uint64_t)value : (uint64_t)value, 0);
     end_cell(out);
 }

@@ -24,6 +24,23 @@ qrsnet_status qn_check_stage(const double *samples, size_t length, const void *r
     return qn_check_series(samples, length, "samples");
 }
 
+bool qn_is_whole(const double *values, size_t count)
+{
+    enum {
+        LANES = 8
+    };
+    double zeros[LANES] = {0}, zero = 0; /* or NaN */
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        for (size_t k = 0; k < LANES; k++)
+            zeros[k] += 0 * values[i + k];
+    for (; i < count; i++)
+        zero += 0 * values[i];
+    for (size_t k = 0; k < LANES; k++)
+        zero += zeros[k];
+    return zero == 0;
+}
+
 static int compare(const void *left, const void *right)
 {
     const double a = *(const double *)left, b = *(const double *)right;
@@ -32,7 +49,16 @@ static int compare(const void *left, const void *right)
 
 void qn_sort_series(double *values, size_t count)
 {
-    qsort(values, count, sizeof *values, compare);
+    if (count > 12) {
+        qsort(values, count, sizeof *values, compare);
+        return;
+    }
+    for (size_t i = 1; i < count; i++) /* each sinks into place, without a branch */
+        for (size_t k = i; k > 0; k--) {
+            const double a = values[k - 1], b = values[k];
+            values[k - 1] = b < a ? b : a;
+            values[k] = a > b ? a : b;
+        }
 }
 
 double qn_series_median(double *values, size_t count)
@@ -41,21 +67,34 @@ double qn_series_median(double *values, size_t count)
     return values[(count - 1) / 2] / 2 + values[count / 2] / 2;
 }
 
+static double sum_of(const double *values, size_t count)
+{
+    double sums[4] = {0};
+    for (; count >= 4; count -= 4, values += 4)
+        for (size_t k = 0; k < 4; k++)
+            sums[k] += values[k];
+    while (count-- > 0)
+        sums[0] += values[count];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
 void qn_moving_average(const double *samples, size_t length, size_t radius, double *means)
 {
     radius = qn_min_size(radius, length);
-    double sum = 0;
-    size_t first = 0, end = 0, afresh = 0;
-    for (size_t i = 0; i < length; i++) {
-        if (i > radius)
-            sum -= samples[first++];
-        if (i == afresh) { /* or a spike's rounding error would stay in the sum for good */
-            afresh += 2 * radius + 1;
-            sum = 0;
-            end = first;
+    const size_t width = 2 * radius + 1;
+    const double share = 1 / (double)width;
+    /* The sum starts afresh with each window, or a spike's rounding error would stay for good. */
+    for (size_t i = 0; i < length;) {
+        size_t first = i - qn_min_size(i, radius), end = qn_min_size(i + radius + 1, length);
+        double sum = sum_of(samples + first, end - first);
+        const size_t stop = qn_min_size(i + width, length);
+        for (; i >= radius && i < stop && end < length; i++) {
+            means[i] = sum * share;
+            sum += samples[end++] - samples[first++];
         }
-        while (end < length && end <= i + radius)
-            sum += samples[end++];
-        means[i] = sum / (double)(end - first);
+        for (; i < stop; i++) {
+            means[i] = sum / (double)(end - first);
+            sum += (end < length ? samples[end++] : 0) - (i >= radius ? samples[first++] : 0);
+        }
     }
 }

@@ -4,11 +4,16 @@
 
 #include <qrsnet/base.h>
 
+#include <stdbool.h>
+
 /* Fails unless the array called `name` is there, or empty, and all of it is finite. */
 qrsnet_status qn_check_series(const double *values, size_t count, const char *name);
 
 /* The same for a stage's `samples`, and fails if it has nowhere to put its result. */
 qrsnet_status qn_check_stage(const double *samples, size_t length, const void *result);
+
+/* Whether every value is finite. */
+bool qn_is_whole(const double *values, size_t count);
 
 void qn_sort_series(double *values, size_t count);
 

@@ -4,12 +4,16 @@
 #include "core/sized.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 static const qrsnet_signal defaults = {.leads = 1, .type = QRSNET_FLOAT64};
 
-static const ptrdiff_t sample_bytes[] = {
-    [QRSNET_FLOAT64] = 8, [QRSNET_FLOAT32] = 4, [QRSNET_INT16] = 2, [QRSNET_INT32] = 4};
+static const ptrdiff_t sample_bytes[] = {[QRSNET_FLOAT64] = 8,
+                                         [QRSNET_FLOAT32] = 4,
+                                         [QRSNET_INT16] = 2,
+                                         [QRSNET_INT32] = 4,
+                                         [QRSNET_SPOOLED] = sizeof(qn_spooled_lead)};
 
 void qrsnet_signal_init(qrsnet_signal *signal, size_t size)
 {
@@ -24,7 +28,29 @@ qrsnet_status qn_check_rate(double rate)
     return QRSNET_OK;
 }
 
-qrsnet_status qn_signal_accept_layout(const qrsnet_signal *signal, qrsnet_signal *ours)
+qrsnet_status qn_check_length(size_t length, size_t more)
+{
+    const uint64_t most = SIZE_MAX / 2 < UINT64_C(1) << 40 ? SIZE_MAX / 2 : UINT64_C(1) << 40;
+    if (length > most || more > most - length)
+        return QN_FAIL(QRSNET_ERROR_LIMIT, "%zu samples after %zu are too many for one recording",
+                       more, length);
+    return QRSNET_OK;
+}
+
+static const qn_spooled_lead *spooled(const qrsnet_signal *signal)
+{
+    return signal->type == QRSNET_SPOOLED ? signal->samples : NULL;
+}
+
+static bool fits_spool(const qrsnet_signal *signal)
+{
+    const qn_spooled_lead *first = spooled(signal);
+    return first == NULL ? signal->start == 0 && signal->type != QRSNET_SPOOLED
+                         : signal->start >= 0 && signal->time_stride == 1 &&
+                               signal->lead_stride == 1 && signal->leads <= first->leads_left;
+}
+
+static qrsnet_status accept_layout(const qrsnet_signal *signal, qrsnet_signal *ours)
 {
     QN_REQUIRE(signal);
     *ours = defaults;
@@ -45,19 +71,60 @@ qrsnet_status qn_signal_accept_layout(const qrsnet_signal *signal, qrsnet_signal
         ours->time_stride = (ptrdiff_t)ours->leads;
     if (ours->lead_stride == 0)
         ours->lead_stride = 1;
+    if (!fits_spool(ours))
+        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the signal's start or layout is not a spool's");
     return QRSNET_OK;
+}
+
+qrsnet_status qn_require_in_memory(const qrsnet_signal *signal)
+{
+    return signal->type != QRSNET_SPOOLED
+               ? QRSNET_OK
+               : QN_FAIL(QRSNET_ERROR_UNSUPPORTED, "this needs samples in memory, and not a spool");
+}
+
+qrsnet_status qn_signal_accept_spooled(const qrsnet_signal *signal, qrsnet_signal *ours)
+{
+    QN_TRY(accept_layout(signal, ours));
+    return qn_check_rate(ours->rate);
 }
 
 qrsnet_status qn_signal_accept(const qrsnet_signal *signal, qrsnet_signal *ours)
 {
-    QN_TRY(qn_signal_accept_layout(signal, ours));
-    return qn_check_rate(ours->rate);
+    QN_TRY(qn_signal_accept_spooled(signal, ours));
+    return qn_require_in_memory(ours);
+}
+
+qrsnet_status qn_signal_accept_block(const qrsnet_signal *block, const char *taker, double rate,
+                                     size_t leads, qrsnet_signal *ours)
+{
+    QN_TRY(accept_layout(block, ours));
+    if (ours->length > 0 && ours->leads != leads)
+        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the block has %zu leads, and the %s has %zu",
+                       ours->leads, taker, leads);
+    if (ours->rate != 0 && ours->rate != rate)
+        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the block is at %g Hz, and the %s at %g Hz",
+                       ours->rate, taker, rate);
+    return QRSNET_OK;
+}
+
+qrsnet_status qn_signal_status(const qrsnet_signal *signal)
+{
+    const qn_spooled_lead *lead = spooled(signal);
+    return lead != NULL ? lead->calls->status(lead->spool) : QRSNET_OK;
+}
+
+size_t qn_signal_skip_gap(const qrsnet_signal *signal, size_t start)
+{
+    const qn_spooled_lead *lead = spooled(signal);
+    const size_t first = (size_t)signal->start;
+    return lead != NULL ? lead->calls->skip_gap(lead->spool, first + start) - first : start;
 }
 
 static const void *address(const qrsnet_signal *signal, size_t lead, size_t sample)
 {
-    const ptrdiff_t index =
-        (ptrdiff_t)sample * signal->time_stride + (ptrdiff_t)lead * signal->lead_stride;
+    const ptrdiff_t step = signal->type == QRSNET_SPOOLED ? 0 : signal->time_stride;
+    const ptrdiff_t index = (ptrdiff_t)sample * step + (ptrdiff_t)lead * signal->lead_stride;
     return (const char *)signal->samples + index * sample_bytes[signal->type];
 }
 
@@ -89,15 +156,38 @@ void qn_signal_read(const qrsnet_signal *signal, size_t lead, size_t start, size
         for (ptrdiff_t i = 0; i < n; i++)
             out[i] = ((const int32_t *)first)[i * step];
         break;
+    case QRSNET_SPOOLED:
+        spooled(signal)->calls->read(first, (size_t)signal->start + start, count, out);
+        break;
     }
 }
 
 qrsnet_signal qn_signal_slice(const qrsnet_signal *signal, size_t start, size_t count)
 {
     qrsnet_signal slice = *signal;
-    slice.samples = count == 0 ? NULL : address(signal, 0, start);
+    if (signal->type == QRSNET_SPOOLED)
+        slice.start += (int64_t)start;
+    else
+        slice.samples = count == 0 ? NULL : address(signal, 0, start);
     slice.length = count;
     return slice;
+}
+
+qrsnet_signal qn_signal_lead(const qrsnet_signal *signal, size_t lead)
+{
+    qrsnet_signal one = *signal;
+    one.samples = address(signal, lead, 0);
+    one.leads = 1;
+    return one;
+}
+
+qrsnet_signal qn_missing_signal(size_t length, size_t leads)
+{
+    static const double missing = NAN;
+    return (qrsnet_signal){.struct_size = sizeof(qrsnet_signal),
+                           .samples = &missing,
+                           .length = length,
+                           .leads = leads};
 }
 
 qrsnet_signal qn_signal_of(const double *samples, size_t length, double rate)

@@ -85,6 +85,18 @@ qrsnet_status qn_span_list_subtract(qn_span_list *list, const qn_span_list *othe
     return replace(list, &made, status);
 }
 
+qrsnet_status qn_span_list_intersect(qn_span_list *list, const qn_span_list *other)
+{
+    qn_span_list outside = {0};
+    qrsnet_status status = qn_span_list_unite(&outside, list);
+    if (status == QRSNET_OK)
+        status = qn_span_list_subtract(&outside, other);
+    if (status == QRSNET_OK)
+        status = qn_span_list_subtract(list, &outside);
+    qn_span_list_release(&outside);
+    return status;
+}
+
 void qn_span_list_drop_shorter(qn_span_list *list, int64_t shortest)
 {
     size_t kept = 0;

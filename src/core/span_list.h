@@ -25,6 +25,7 @@ qrsnet_status qn_span_list_add(qn_span_list *list, int64_t start, int64_t end);
 /* Each changes `list`, and leaves it as it was if it fails. */
 qrsnet_status qn_span_list_unite(qn_span_list *list, const qn_span_list *other);
 qrsnet_status qn_span_list_subtract(qn_span_list *list, const qn_span_list *other);
+qrsnet_status qn_span_list_intersect(qn_span_list *list, const qn_span_list *other);
 void qn_span_list_drop_shorter(qn_span_list *list, int64_t shortest);
 
 /* The number of samples from `start` up to `end` that the spans hold. */

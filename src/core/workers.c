@@ -34,6 +34,11 @@ size_t qn_thread_count(size_t wanted)
     return qn_min_size(wanted == 0 ? qn_processor_count() : wanted, MAX_THREADS);
 }
 
+size_t qn_useful_threads(size_t wanted, size_t count)
+{
+    return qn_min_size(qn_thread_count(wanted), qn_max_size(count, 1));
+}
+
 /* Called, and returns, with the lock held. */
 static void take_turns(qn_workers *workers, size_t worker)
 {
@@ -141,8 +146,7 @@ qrsnet_status qn_workers_run(qn_workers *workers, size_t count, qn_task task, vo
 qrsnet_status qn_parallel_for(size_t threads, size_t count, qn_task task, void *context)
 {
     qn_workers *workers = NULL;
-    QN_TRY(
-        qn_workers_create(qn_min_size(qn_thread_count(threads), qn_max_size(count, 1)), &workers));
+    QN_TRY(qn_workers_create(qn_useful_threads(threads, count), &workers));
     const qrsnet_status status = qn_workers_run(workers, count, task, context);
     qn_workers_free(workers);
     return status;

@@ -12,6 +12,9 @@ typedef qrsnet_status (*qn_task)(void *context, size_t index, size_t worker);
 /* The threads that a request comes to: 0 asks for one a processor, and 256 is the most. */
 size_t qn_thread_count(size_t wanted);
 
+/* Those of them that a loop of `count` turns can use, and at least one. */
+size_t qn_useful_threads(size_t wanted, size_t count);
+
 /* Starts qn_thread_count(threads) - 1 threads, which sleep between loops. In a child of fork(),
  * the first loop starts them anew. */
 qrsnet_status qn_workers_create(size_t threads, qn_workers **workers);

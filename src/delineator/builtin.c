@@ -8,7 +8,8 @@
 #include <string.h>
 
 enum {
-    PUSH_ROWS = 1024,
+    PUSH_ROWS = 4096,
+    FLUSH_ROWS = 256,
     CLASSES = QRSNET_WAVE_CLASSES
 };
 
@@ -29,41 +30,37 @@ static qrsnet_status create(const qrsnet_model *model, size_t max_length, void *
     return QRSNET_OK;
 }
 
-/* A row lies between its two samples, so each is a quarter of the way to the row beyond.
- * The rows are in the even samples, and the work goes backwards to keep them until used. */
-static void interpolate(float *probabilities, size_t length)
+/* A row lies between its two samples, so each is a quarter of the way to the row beyond. */
+static void blend(const float *own, const float *beyond, float *sample)
 {
-    const size_t last_row = (length - 1) / 2;
-    float later[CLASSES];
-    memcpy(later, probabilities + 2 * last_row * CLASSES, sizeof later);
-    for (size_t row = last_row + 1; row-- > 0;) {
-        float *even = probabilities + 2 * row * CLASSES;
-        const float *earlier = row > 0 ? even - 2 * CLASSES : even;
-        for (int c = 0; c < CLASSES; c++) {
-            const float own = even[c];
-            if (2 * row + 1 < length)
-                even[CLASSES + c] = 0.75F * own + 0.25F * later[c];
-            even[c] = 0.75F * own + 0.25F * earlier[c];
-            later[c] = own;
-        }
-    }
+    float mixed[CLASSES];
+    for (int c = 0; c < CLASSES; c++)
+        mixed[c] = 0.75F * own[c] + 0.25F * beyond[c];
+    memcpy(sample, mixed, sizeof mixed);
 }
 
 static qrsnet_status run(void *state, const float *input, size_t length, float *probabilities)
 {
-    static const float missing[PUSH_ROWS / 8];
+    static const float missing[FLUSH_ROWS];
     qn_flow *flow = state;
     qn_flow_reset(flow);
+    float last[CLASSES] = {0};
     for (size_t taken = 0, given = 0; given < length;) {
-        const float *rows = NULL;
+        const float *row = NULL;
         const size_t count = qn_min_size(length - taken, PUSH_ROWS);
-        const size_t row_count = count > 0 ? qn_flow_push(flow, input + taken, count, &rows)
-                                           : qn_flow_push(flow, missing, PUSH_ROWS / 8, &rows);
+        size_t rows = count > 0 ? qn_flow_push(flow, input + taken, count, &row)
+                                : qn_flow_push(flow, missing, FLUSH_ROWS, &row);
         taken += count;
-        for (size_t row = 0; row < row_count && given < length; row++, given += 2)
-            memcpy(probabilities + given * CLASSES, rows + row * CLASSES, sizeof(float[CLASSES]));
+        for (; rows > 0 && given < length; rows--, row += CLASSES, given += 2) {
+            float *sample = probabilities + given * CLASSES;
+            if (given > 0)
+                blend(last, row, sample - CLASSES);
+            blend(row, given > 0 ? last : row, sample);
+            memcpy(last, row, sizeof last);
+        }
     }
-    interpolate(probabilities, length);
+    if (length > 0 && length % 2 == 0)
+        blend(last, last, probabilities + (length - 1) * CLASSES);
     return QRSNET_OK;
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/series.h"
 #include "core/signal.h"
 #include "core/workers.h"
 #include "delineator/wave_table.h"
@@ -90,19 +91,32 @@ static qrsnet_status read_piece(const plan *job, workspace *own, qn_piece *piece
 {
     piece->origin = piece->first - qn_min_size(piece->first, job->margin);
     piece->step = job->rate / QRSNET_WAVE_RATE;
-    piece->lead = (qn_labelled_lead){own->samples, own->probabilities, 0, QRSNET_WAVE_RATE};
+    piece->lead = (qn_labelled_lead){
+        .samples = own->samples, .probabilities = own->probabilities, .rate = QRSNET_WAVE_RATE};
     const size_t count = qn_min_size(piece->end + job->margin, job->signal->length) - piece->origin;
     QN_TRY(qrsnet_resampled_length(count, job->rate, QRSNET_WAVE_RATE, &piece->lead.length));
 
     const size_t lead =
         job->options->lead == QRSNET_ALL_LEADS ? piece->lead_index : job->options->lead;
     qn_signal_read(job->signal, lead, piece->origin, count, own->raw);
-    QN_TRY(qrsnet_bridge_gaps(own->raw, count));
+    const bool has_gaps = !qn_is_whole(own->raw, count);
+    if (has_gaps)
+        QN_TRY(qrsnet_bridge_gaps(own->raw, count));
     const qrsnet_signal bridged = qn_signal_of(own->raw, count, job->rate);
     qn_resampler_run(own->resampler, &bridged, 0, 0, piece->lead.length, own->samples);
-    qn_signal_read(job->signal, lead, piece->origin, count, own->raw);
-    reopen_gaps(own->raw, count, job->rate, own->samples, piece->lead.length);
+    if (has_gaps) {
+        qn_signal_read(job->signal, lead, piece->origin, count, own->raw);
+        reopen_gaps(own->raw, count, job->rate, own->samples, piece->lead.length);
+    }
     return QRSNET_OK;
+}
+
+static bool has_every_row(const qn_labelled_lead *lead)
+{
+    int lost = 0;
+    for (size_t i = 0; i < lead->length * QRSNET_WAVE_CLASSES; i++)
+        lost |= isnan(lead->probabilities[i]);
+    return lost == 0;
 }
 
 static qrsnet_status score_piece(void *context, size_t index, size_t worker)
@@ -131,6 +145,8 @@ static qrsnet_status score_piece(void *context, size_t index, size_t worker)
         QN_TRY(job->method->input(own->samples, piece.lead.length, own->scratch, own->input));
         QN_TRY(
             job->method->run(own->method_state, own->input, piece.lead.length, own->probabilities));
+        piece.lead.is_whole =
+            qn_is_whole(own->samples, piece.lead.length) && has_every_row(&piece.lead);
         reader->take(reader->context, &piece);
     }
     return QRSNET_OK;

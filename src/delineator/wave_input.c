@@ -14,6 +14,9 @@ enum {
     SCALE_REACH = 500,
     DENS_ORDER = 3
 };
+enum {
+    LANES = 8
+};
 static const double DENS_LOW_HZ = 0.5, DENS_HIGH_HZ = 40;
 static const double ROUNDING_FLOOR = 1e-10; /* of the largest sample */
 
@@ -22,9 +25,14 @@ static qrsnet_status copy_bounded(const double *samples, size_t length, double *
 {
     memcpy(copy, samples, length * sizeof *copy);
     QN_TRY(qrsnet_bridge_gaps(copy, length));
-    double largest = 1e-300;
-    for (size_t i = 0; i < length; i++)
-        largest = fabs(copy[i]) > largest ? fabs(copy[i]) : largest;
+    double tops[LANES] = {0}, largest = 1e-300;
+    size_t done = 0;
+    for (; done + LANES <= length; done += LANES)
+#pragma GCC unroll 1 /* unrolled, it is not vectorised */
+        for (size_t k = 0; k < LANES; k++)
+            tops[k] = fabs(copy[done + k]) > tops[k] ? fabs(copy[done + k]) : tops[k];
+    for (size_t k = 0; k < LANES; k++)
+        largest = fmax(fmax(largest, tops[k]), done + k < length ? fabs(copy[done + k]) : 0);
     const double gain = 1 / largest;
     for (size_t i = 0; i < length; i++)
         copy[i] *= gain;
@@ -36,21 +44,24 @@ static qrsnet_status copy_bounded(const double *samples, size_t length, double *
 static void standardise(const double *samples, size_t length, double *scratch, float *input)
 {
     double *wave = scratch, *work = scratch + length, *scale = work + length;
-    for (size_t i = 0; i < length; i++) {
+    const bool has_gaps = !qn_is_whole(samples, length);
+    for (size_t i = 0; has_gaps && i < length; i++)
         wave[i] = isfinite(samples[i]) ? wave[i] : 0;
+    for (size_t i = 0; i < length; i++)
         work[i] = fabs(wave[i]);
-    }
     qn_moving_average(work, length, SCALE_REACH, scale);
-    for (size_t i = 0; i < length; i++) {
+    for (size_t i = 0; i < length; i++)
         wave[i] = scale[i] > ROUNDING_FLOOR ? wave[i] / scale[i] : 0;
-        work[i] = isfinite(samples[i]) ? 1 : 0;
+    if (has_gaps) {
+        for (size_t i = 0; i < length; i++)
+            work[i] = isfinite(samples[i]) ? 1 : 0;
+        qn_moving_average(work, length, SCALE_REACH, scale);
+        for (size_t i = 0; i < length; i++)
+            wave[i] *= scale[i];
     }
-    qn_moving_average(work, length, SCALE_REACH, scale);
     double skew = 0;
-    for (size_t i = 0; i < length; i++) {
-        wave[i] *= scale[i];
+    for (size_t i = 0; i < length; i++)
         skew += wave[i] * fabs(wave[i]);
-    }
     for (size_t i = 0; i < length; i++)
         input[i] = (float)(skew < 0 ? -wave[i] : wave[i]);
 }

@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/series.h"
 #include "core/signal.h"
 
 #include <inttypes.h>
@@ -207,6 +208,10 @@ static lead_state state_between(const qrsnet_signal *signal, size_t lead, size_t
     for (size_t missing = 0; first < end; first += READ_BLOCK) {
         const size_t count = qn_min_size(READ_BLOCK, end - first);
         qn_signal_read(signal, lead, first, count, block);
+        if (missing == 0 && block[0] != block[count - 1] && qn_is_whole(block, count)) {
+            state = LEAD_LIVE;
+            continue;
+        }
         for (size_t i = 0; i < count; i++) {
             missing = isfinite(block[i]) ? 0 : missing + 1;
             if (missing > harmless)

@@ -41,12 +41,15 @@ static float chance(const qn_labelled_lead *lead, ptrdiff_t at, qn_wave_class cl
 
 static bool is_seen(const qn_labelled_lead *lead, ptrdiff_t at)
 {
-    return at >= 0 && at < (ptrdiff_t)lead->length && isfinite(lead->samples[at]) &&
-           !isnan(chance(lead, at, QN_NO_WAVE));
+    return at >= 0 && at < (ptrdiff_t)lead->length &&
+           (lead->is_whole ||
+            (isfinite(lead->samples[at]) && !isnan(chance(lead, at, QN_NO_WAVE))));
 }
 
 static bool is_all_seen(const qn_labelled_lead *lead, ptrdiff_t first, ptrdiff_t last)
 {
+    if (lead->is_whole)
+        return first > last || (is_seen(lead, first) && is_seen(lead, last));
     while (first <= last && is_seen(lead, first))
         first++;
     return first > last;
@@ -58,7 +61,8 @@ static ptrdiff_t clear_until(const qn_labelled_lead *lead, ptrdiff_t from, doubl
     const ptrdiff_t sure = samples_in(lead, SURE_COMPLEX);
     ptrdiff_t at = from, complex = 0;
     bool has_left_own = false;
-    while ((limit - (double)(at + step)) * step > 0 && is_seen(lead, at + step)) {
+    for (ptrdiff_t left = (ptrdiff_t)ceil((limit - (double)from) * step) - 1;
+         left > 0 && is_seen(lead, at + step); left--) {
         at += step;
         const bool inside = chance(lead, at, QN_QRS_COMPLEX) > 0.5F;
         has_left_own |= !inside;
@@ -103,9 +107,12 @@ static double weigh(const qn_labelled_lead *lead, const wave_rules *rules, ptrdi
 static ptrdiff_t likeliest(const qn_labelled_lead *lead, qn_wave_class class, range within)
 {
     ptrdiff_t best = within.first;
-    for (ptrdiff_t at = within.first; at <= within.last; at++)
-        if (chance(lead, at, class) > chance(lead, best, class))
-            best = at;
+    float highest = chance(lead, best, class);
+    for (ptrdiff_t at = within.first; at <= within.last; at++) {
+        const float here = chance(lead, at, class);
+        best = here > highest ? at : best;
+        highest = here > highest ? here : highest;
+    }
     return best;
 }
 
@@ -191,6 +198,9 @@ static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, ran
 static range seen_around(const qn_labelled_lead *lead, ptrdiff_t centre, double low, double high)
 {
     range seen = {centre, centre};
+    if (lead->is_whole)
+        return (range){(ptrdiff_t)fmin(fmax(floor(low) + 1, 0), (double)centre),
+                       (ptrdiff_t)fmax(fmin(ceil(high), (double)lead->length) - 1, (double)centre)};
     while ((double)(seen.first - 1) > low && is_seen(lead, seen.first - 1))
         seen.first--;
     while ((double)(seen.last + 1) < high && is_seen(lead, seen.last + 1))

@@ -4,6 +4,8 @@
 
 #include <qrsnet/wave_stages.h>
 
+#include <stdbool.h>
+
 enum {
     QN_POINT_COUNT = QRSNET_POINT_T_OFF + 1
 };
@@ -20,7 +22,8 @@ typedef struct qn_labelled_lead {
     const double *samples;      /* not finite where missing */
     const float *probabilities; /* QRSNET_WAVE_CLASSES a sample */
     size_t length;
-    double rate; /* after any time scale */
+    double rate;   /* after any time scale */
+    bool is_whole; /* no sample is missing, and no row of probabilities */
 } qn_labelled_lead;
 
 /* Finds the waves of the beat at `beat`, between its neighbours, which may be infinite.

@@ -57,7 +57,7 @@ static qrsnet_status init(cascade_stream *stream, const qn_stream_method *method
         stream->leads[i] = (qn_scored_lead){&chain->track, &chain->cascade.scores};
     }
     stream->head.delay = delay_of(stream->chains);
-    const size_t useful_threads = qn_min_size(qn_thread_count(threads), leads);
+    const size_t useful_threads = qn_useful_threads(threads, leads);
     return useful_threads > 1 ? qn_workers_create(useful_threads, &stream->workers) : QRSNET_OK;
 }
 

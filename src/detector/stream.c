@@ -48,7 +48,7 @@ static qrsnet_status accept_call(const qrsnet_stream *stream, const qrsnet_liste
     return QRSNET_OK;
 }
 
-/* Only a listener can make a stream fail. */
+/* Only a listener or a spool can make a stream fail. */
 static qrsnet_status end_if_stopped(qrsnet_stream *stream, qrsnet_status status)
 {
     if (status == QRSNET_OK)
@@ -65,16 +65,20 @@ qrsnet_status qrsnet_stream_push(qrsnet_stream *stream, const qrsnet_signal *blo
     qrsnet_listener ours;
     qrsnet_signal samples;
     QN_TRY(accept_call(stream, listener, &ours));
-    QN_TRY(qn_signal_accept_layout(block, &samples));
-    if (samples.length > 0 && samples.leads != stream->lead_count)
-        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the block has %zu leads, and the stream has %zu",
-                       samples.leads, stream->lead_count);
-    if (samples.rate != 0 && samples.rate != stream->rate)
-        return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the block is at %g Hz, and the stream at %g Hz",
-                       samples.rate, stream->rate);
+    QN_TRY(qn_signal_accept_block(block, "stream", stream->rate, stream->lead_count, &samples));
     if (samples.length == 0)
         return QRSNET_OK;
     return end_if_stopped(stream, stream->kind->push(stream, &samples, &ours));
+}
+
+qrsnet_status qrsnet_stream_skip(qrsnet_stream *stream, size_t count,
+                                 const qrsnet_listener *listener)
+{
+    qrsnet_listener ours;
+    QN_TRY(accept_call(stream, listener, &ours));
+    QN_TRY(qn_check_length(0, count));
+    const qrsnet_signal gap = qn_missing_signal(count, stream->lead_count);
+    return count > 0 ? end_if_stopped(stream, stream->kind->push(stream, &gap, &ours)) : QRSNET_OK;
 }
 
 qrsnet_status qrsnet_stream_flush(qrsnet_stream *stream, const qrsnet_listener *listener)

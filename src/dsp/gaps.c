@@ -1,4 +1,5 @@
 #include "core/error.h"
+#include "core/series.h"
 
 #include <math.h>
 #include <qrsnet/filter.h>
@@ -8,6 +9,8 @@ qrsnet_status qrsnet_bridge_gaps(double *samples, size_t length)
     qn_clear_error();
     if (length > 0)
         QN_REQUIRE(samples);
+    if (qn_is_whole(samples, length))
+        return QRSNET_OK;
     for (size_t start = 0; start < length; start++) {
         if (isfinite(samples[start]))
             continue;

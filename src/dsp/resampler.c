@@ -6,6 +6,7 @@
 #include "core/memory.h"
 #include "core/signal.h"
 #include "dsp/sinc.h"
+#include "dsp/wide.h"
 
 #include <math.h>
 
@@ -14,6 +15,7 @@ enum {
     LOBES = 10,
     MAX_PHASES = 128, /* in a sample of the lower rate; blending them errs by under 1e-4 */
     LANES = 8,        /* independent sums, which the compiler keeps in vectors */
+    COMMON_TAPS = 32, /* from 301 to 400 Hz into 250 */
     BLOCK = 2048      /* input samples read at a time, besides the kernel's own width */
 };
 
@@ -25,6 +27,7 @@ struct qn_resampler {
     size_t before;  /* taps before the input sample at or before the output */
     double *kernel; /* phases + 1 rows of taps */
     double *block;
+    bool wide; /* see dsp/wide.h */
 };
 
 static qrsnet_status check_rates(double rate, double new_rate)
@@ -50,9 +53,12 @@ qrsnet_status qn_resampler_create(double rate, double new_rate, qn_resampler **r
 {
     *resampler = NULL;
     QN_TRY(check_rates(rate, new_rate));
+    bool wide = false;
+    QN_TRY(qn_choose_wide(&wide));
     qn_resampler *made = qn_alloc(1, sizeof *made);
     if (made == NULL)
         return QRSNET_ERROR_MEMORY;
+    made->wide = wide;
     made->step = rate / new_rate;
     const double width = fmax(made->step, 1);
     const size_t most_phases = (size_t)ceil(MAX_PHASES / width);
@@ -98,14 +104,44 @@ static void read_block(qn_resampler *resampler, const qrsnet_signal *signal, siz
         block[i] = block[head + count - 1];
 }
 
-static inline double dot(const double *a, const double *b, size_t count)
+static QN_ALWAYS_INLINE double dot(const double *a, const double *b, size_t count)
 {
-    double sums[LANES] = {0};
-    for (const double *end = a + count; a < end; a += LANES, b += LANES)
-        for (int lane = 0; lane < LANES; lane++)
-            sums[lane] += a[lane] * b[lane];
-    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
-           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    const qn_quad *x = (const qn_quad *)a, *y = (const qn_quad *)b;
+    qn_quad low = x[0] * y[0], high = x[1] * y[1];
+    for (size_t i = 2; i < count / 4; i += 2) {
+        low += x[i] * y[i];
+        high += x[i + 1] * y[i + 1];
+    }
+    const qn_quad sums = low + high;
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+/* Gives outputs from number `first` on, as far as the block reaches, and counts them. */
+static QN_ALWAYS_INLINE size_t run_block(const qn_resampler *resampler, size_t taps, size_t origin,
+                                         size_t first, size_t count, double *out)
+{
+    const int64_t phases = resampler->phases;
+    const double advance = resampler->advance, start = (double)origin * (double)phases;
+    const double share = 1 / (double)phases;
+    for (size_t i = 0; i < count; i++) {
+        const double place = (double)(int64_t)(first + i) * advance - start;
+        const int64_t tick = (int64_t)place, sample = (int64_t)(((double)tick + 0.5) * share);
+        if ((size_t)sample > BLOCK + taps)
+            return i;
+        const double *row = resampler->kernel + (size_t)(tick - sample * phases) * taps;
+        const double *input = resampler->block + sample, value = dot(row, input, taps);
+        const double beyond = place - (double)tick;
+        out[i] = beyond > 0 ? value + beyond * (dot(row + taps, input, taps) - value) : value;
+    }
+    return count;
+}
+
+QN_WIDE static size_t run_block_wide(const qn_resampler *resampler, size_t origin, size_t first,
+                                     size_t count, double *out)
+{
+    return resampler->taps == COMMON_TAPS
+               ? run_block(resampler, COMMON_TAPS, origin, first, count, out)
+               : run_block(resampler, resampler->taps, origin, first, count, out);
 }
 
 void qn_resampler_run(qn_resampler *resampler, const qrsnet_signal *signal, size_t lead,
@@ -115,23 +151,13 @@ void qn_resampler_run(qn_resampler *resampler, const qrsnet_signal *signal, size
         qn_signal_read(signal, lead, first, count, out);
         return;
     }
-    const size_t taps = resampler->taps;
-    const uint32_t phases = resampler->phases;
     for (size_t i = 0; i < count;) {
-        const size_t origin = (size_t)((double)(first + i) * resampler->advance) / phases;
+        const size_t origin =
+            (size_t)((double)(first + i) * resampler->advance) / resampler->phases;
         read_block(resampler, signal, lead, origin);
-        for (; i < count; i++) {
-            const double place =
-                (double)(first + i) * resampler->advance - (double)(origin * phases);
-            const uint32_t tick = (uint32_t)place, sample = tick / phases;
-            if (sample > BLOCK + taps)
-                break;
-            const double *row = resampler->kernel + (tick - sample * phases) * taps;
-            const double *input = resampler->block + sample;
-            out[i] = dot(row, input, taps);
-            if (place > tick)
-                out[i] += (place - tick) * (dot(row + taps, input, taps) - out[i]);
-        }
+        i += QN_IS_WIDE(resampler->wide)
+                 ? run_block_wide(resampler, origin, first + i, count - i, out + i)
+                 : run_block(resampler, resampler->taps, origin, first + i, count - i, out + i);
     }
 }
 
@@ -169,7 +195,7 @@ qrsnet_status qrsnet_resample(const qrsnet_signal *signal, size_t lead, double n
     qn_clear_error();
     qrsnet_signal ours;
     size_t expected = 0;
-    QN_TRY(qn_signal_accept(signal, &ours));
+    QN_TRY(qn_signal_accept_spooled(signal, &ours));
     QN_TRY(qrsnet_resampled_length(ours.length, ours.rate, new_rate, &expected));
     if (lead >= ours.leads)
         return QN_FAIL(QRSNET_ERROR_ARGUMENT, "there is no lead %zu among %zu", lead, ours.leads);
@@ -189,5 +215,6 @@ qrsnet_status qrsnet_resample(const qrsnet_signal *signal, size_t lead, double n
     const qrsnet_status status =
         finite == new_length ? QRSNET_OK : run_bridged(resampler, &ours, lead, out, new_length);
     qn_resampler_free(resampler);
-    return status;
+    QN_TRY(status);
+    return qn_signal_status(&ours);
 }

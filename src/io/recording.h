@@ -57,6 +57,8 @@ struct qrsnet_recording {
 
     void *reader;
     qn_read_fn read;
+    /* The samples of a channel from `start` on that are in a gap. NULL if the format has none. */
+    int64_t (*gap)(const void *reader, size_t channel, int64_t start);
     void (*close)(void *reader);
     /* NULL if the format holds no annotations. */
     qrsnet_status (*annotate)(void *reader, qrsnet_annotations *annotations);

@@ -84,17 +84,33 @@ static qrsnet_status bridge_gap_before(const qn_runs *runs, size_t index, const 
     return QRSNET_OK;
 }
 
-qrsnet_status qn_runs_read(const qn_runs *runs, int64_t per_item, const qn_request *request,
-                           qn_read_fn read, void *reader)
+/* The last run that begins at or before `sample`. */
+static size_t run_at(const qn_runs *runs, int64_t per_item, int64_t sample)
 {
     size_t low = 0;
     for (size_t high = runs->count; high - low > 1;) {
         const size_t middle = low + (high - low) / 2;
-        if (start_of(runs, middle, per_item) <= request->start)
+        if (start_of(runs, middle, per_item) <= sample)
             low = middle;
         else
             high = middle;
     }
+    return low;
+}
+
+int64_t qn_runs_gap_at(const qn_runs *runs, int64_t per_item, int64_t start)
+{
+    const size_t index = run_at(runs, per_item, start);
+    if (index + 1 >= runs->count || qn_runs_gap_before(runs, index + 1) <= runs->bridged ||
+        start < start_of(runs, index, per_item) + items_in(runs, index) * per_item)
+        return 0;
+    return start_of(runs, index + 1, per_item) - start;
+}
+
+qrsnet_status qn_runs_read(const qn_runs *runs, int64_t per_item, const qn_request *request,
+                           qn_read_fn read, void *reader)
+{
+    const size_t low = run_at(runs, per_item, request->start);
     const int64_t end = request->start + (int64_t)request->count;
     for (size_t i = low; i < runs->count && start_of(runs, i, per_item) < end; i++) {
         qn_request part =

@@ -34,6 +34,9 @@ qrsnet_status qn_report_gaps(size_t count, double seconds, qrsnet_recording *rec
 qrsnet_status qn_runs_report(const qn_runs *runs, double seconds_per_item,
                              qrsnet_recording *recording);
 
+/* The samples from `start` on that lie in a gap which is not bridged. */
+int64_t qn_runs_gap_at(const qn_runs *runs, int64_t per_item, int64_t start);
+
 /* Passes the parts of `request` that are not gaps to `read`, counted in stored samples. */
 qrsnet_status qn_runs_read(const qn_runs *runs, int64_t per_item, const qn_request *request,
                            qn_read_fn read, void *reader);

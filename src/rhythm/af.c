@@ -5,6 +5,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/workers.h"
 #include "model/model.h"
 #include "rhythm/af_features.h"
 
@@ -56,10 +57,26 @@ static qrsnet_status read_settings(const qrsnet_model *model, settings *out)
     return qn_model_number(model, "change_cost", 0, 1000, &out->change_cost);
 }
 
-/* `rows` has room for a stretch with its margins, and for their odds. */
-static qrsnet_status judge_stretch(const qn_af_describer *describer, qrsnet_runner *runner,
-                                   size_t margin, size_t first, float *rows, verdict *verdicts)
+typedef struct {
+    qn_af_describer describer;
+    qrsnet_runner *runner;
+    float *rows; /* of a stretch with its margins, and then their odds */
+} worker_state;
+
+typedef struct {
+    size_t margin;
+    verdict *verdicts;
+    worker_state *workers;
+} judgement;
+
+static qrsnet_status judge_stretch(void *context, size_t index, size_t worker)
 {
+    const judgement *all = context;
+    const qn_af_describer *describer = &all->workers[worker].describer;
+    qrsnet_runner *runner = all->workers[worker].runner;
+    float *rows = all->workers[worker].rows;
+    verdict *verdicts = all->verdicts;
+    const size_t margin = all->margin, first = index * STRETCH;
     const size_t total = describer->series->count, end = qn_min_size(first + STRETCH, total);
     const size_t start = first - qn_min_size(first, margin);
     size_t length = qn_min_size(end + margin, total) - start, rank = 0;
@@ -82,26 +99,39 @@ static qrsnet_status judge_stretch(const qn_af_describer *describer, qrsnet_runn
     return QRSNET_OK;
 }
 
-static qrsnet_status judge(const qrsnet_model *model, size_t margin, const qrsnet_signal *signal,
-                           const qn_af_series *series, verdict *verdicts)
+static qrsnet_status equip(const qrsnet_model *model, size_t margin, const qrsnet_signal *signal,
+                           const qn_af_series *series, worker_state *own)
 {
     qrsnet_runner_options options;
     qrsnet_runner_options_init(&options, sizeof options);
     options.max_batch = 1;
     options.max_length = qn_min_size(series->count, STRETCH + 2 * margin);
-    float *rows = qn_alloc(options.max_length, (QRSNET_AF_FEATURES + 1) * sizeof *rows);
-    if (rows == NULL)
+    own->rows = qn_alloc(options.max_length, (QRSNET_AF_FEATURES + 1) * sizeof *own->rows);
+    if (own->rows == NULL)
         return QRSNET_ERROR_MEMORY;
-    qrsnet_runner *runner = NULL;
-    qn_af_describer describer;
-    qrsnet_status status = qn_af_describer_init(&describer, signal, series);
+    QN_TRY(qn_af_describer_init(&own->describer, signal, series));
+    return qrsnet_runner_create(model, &options, &own->runner);
+}
+
+static qrsnet_status judge(const qrsnet_model *model, size_t margin, const qrsnet_signal *signal,
+                           const qn_af_series *series, size_t threads, verdict *verdicts)
+{
+    const size_t stretches = (series->count + STRETCH - 1) / STRETCH;
+    threads = qn_useful_threads(threads, stretches);
+    judgement all = {margin, verdicts, qn_alloc(threads, sizeof(worker_state))};
+    if (all.workers == NULL)
+        return QRSNET_ERROR_MEMORY;
+    qrsnet_status status = QRSNET_OK;
+    for (size_t i = 0; i < threads && status == QRSNET_OK; i++)
+        status = equip(model, margin, signal, series, &all.workers[i]);
     if (status == QRSNET_OK)
-        status = qrsnet_runner_create(model, &options, &runner);
-    for (size_t first = 0; first < series->count && status == QRSNET_OK; first += STRETCH)
-        status = judge_stretch(&describer, runner, margin, first, rows, verdicts);
-    qrsnet_runner_free(runner);
-    qn_af_describer_release(&describer);
-    qn_free(rows);
+        status = qn_parallel_for(threads, stretches, judge_stretch, &all);
+    for (size_t i = 0; i < threads; i++) {
+        qrsnet_runner_free(all.workers[i].runner);
+        qn_af_describer_release(&all.workers[i].describer);
+        qn_free(all.workers[i].rows);
+    }
+    qn_free(all.workers);
     return status;
 }
 
@@ -175,12 +205,12 @@ static qrsnet_status add_episodes(const qrsnet_signal *signal, const qrsnet_beat
 
 static qrsnet_status search(const qrsnet_model *model, const settings *chosen,
                             const qrsnet_signal *signal, const qrsnet_beats *beats,
-                            const qn_af_series *series, qn_span_list *af)
+                            const qn_af_series *series, size_t threads, qn_span_list *af)
 {
     verdict *verdicts = qn_alloc(series->count, sizeof *verdicts);
     if (verdicts == NULL)
         return QRSNET_ERROR_MEMORY;
-    qrsnet_status status = judge(model, (size_t)chosen->margin, signal, series, verdicts);
+    qrsnet_status status = judge(model, (size_t)chosen->margin, signal, series, threads, verdicts);
     if (status == QRSNET_OK) {
         choose_path(chosen, signal->leads, series->count, verdicts);
         measure_burdens(series->count, verdicts);
@@ -192,7 +222,8 @@ static qrsnet_status search(const qrsnet_model *model, const settings *chosen,
 }
 
 qrsnet_status qn_find_af(const qrsnet_model *model, const qrsnet_signal *signal,
-                         const qrsnet_beats *beats, const uint8_t *trusted, qn_span_list *af)
+                         const qrsnet_beats *beats, const uint8_t *trusted, size_t threads,
+                         qn_span_list *af)
 {
     if (model == NULL)
         QN_TRY(qn_builtin_model("af", &model));
@@ -201,7 +232,7 @@ qrsnet_status qn_find_af(const qrsnet_model *model, const qrsnet_signal *signal,
     qn_af_series series;
     QN_TRY(qn_af_series_init(&series, signal, beats, trusted));
     const qrsnet_status status = series.count > FEWEST_INTERVALS
-                                     ? search(model, &chosen, signal, beats, &series, af)
+                                     ? search(model, &chosen, signal, beats, &series, threads, af)
                                      : QRSNET_OK;
     qn_free(series.marks);
     return status;

@@ -13,6 +13,7 @@
  * `trusted` is a flag for each beat, or NULL for all; the beats' confidences are not read.
  * An episode runs on through up to 20 s without a trusted beat, whatever lies there. */
 qrsnet_status qn_find_af(const qrsnet_model *model, const qrsnet_signal *signal,
-                         const qrsnet_beats *beats, const uint8_t *trusted, qn_span_list *af);
+                         const qrsnet_beats *beats, const uint8_t *trusted, size_t threads,
+                         qn_span_list *af);
 
 #endif

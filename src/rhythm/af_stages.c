@@ -40,7 +40,7 @@ qrsnet_status qrsnet_af_episodes(const qrsnet_model *model, const qrsnet_signal 
     qrsnet_signal accepted;
     QN_TRY(qn_signal_accept(signal, &accepted));
     qn_span_list af = {0};
-    const qrsnet_status status = qn_find_af(model, &accepted, beats, trusted, &af);
+    const qrsnet_status status = qn_find_af(model, &accepted, beats, trusted, 1, &af);
     for (; status == QRSNET_OK && *count < af.count; ++*count) {
         *bounds++ = af.items[*count].start;
         *bounds++ = af.items[*count].end;

@@ -2,7 +2,9 @@
 
 #include "core/error.h"
 #include "core/series.h"
+#include "core/signal.h"
 #include "core/unusable.h"
+#include "core/workers.h"
 #include "rhythm/qrs_band.h"
 
 #include <math.h>
@@ -10,7 +12,8 @@
 
 static const double QUIET = 0.2; /* of the usual QRS range: a P wave is less, a small beat more */
 static const double SMALLEST_RANGE = 1e-140;
-static const float ALIKE = 0.97F; /* no better twin is looked for */
+static const double WARM_UP_S = 8; /* of the band, before a beat */
+static const float ALIKE = 0.97F;  /* no better twin is looked for */
 
 /* In rows of the band. */
 enum {
@@ -24,7 +27,8 @@ enum {
 };
 
 enum {
-    NEARBY = 16, /* beats */
+    STRETCH = 1024, /* beats that a thread takes at once */
+    NEARBY = 16,
     CLOSE = 3,
     RANGES = 5,
     HUMMING_HOPS = 10,
@@ -38,7 +42,9 @@ typedef struct {
 
 /* One lead, as it is played. */
 typedef struct {
-    const qn_qrs_band *band;
+    qn_qrs_band *band;
+    int64_t origin; /* the sample at which the band started */
+    int64_t heavy_hops;
     const int64_t *marks;
     qn_beat_quality *rows;
     double ratio; /* samples a row */
@@ -47,13 +53,14 @@ typedef struct {
     complex_shape nearby[NEARBY];
     double ranges[RANGES], usual_range;
     /* Since the last beat: */
-    int64_t cursor, last_row, quiet_end;
+    int64_t cursor, last_row;
+    int64_t quiet_end; /* a sample */
     double squares, counted;
 } reader;
 
 static int64_t row_of(const reader *lead, size_t beat)
 {
-    return (int64_t)((double)lead->marks[beat] / lead->ratio) + QN_BAND_DELAY;
+    return (int64_t)((double)(lead->marks[beat] - lead->origin) / lead->ratio) + QN_BAND_DELAY;
 }
 
 /* A few lost samples leave a lead connected. */
@@ -72,16 +79,20 @@ static bool is_disconnected(const reader *lead, int64_t row)
 
 static void read_between_beats(reader *lead, int64_t end)
 {
+    if (end <= lead->cursor)
+        return;
     const double bound = QUIET * lead->usual_range;
-    for (; lead->cursor < end; lead->cursor++) {
-        const int64_t row = lead->cursor;
-        const double value = *(const double *)qn_tape_at(&lead->band->rows, row);
-        lead->squares += value * value;
-        lead->counted++;
-        const bool is_loud = fabs(value) >= (row - lead->last_row < T_WAVE_REACH ? 4 : 1) * bound;
-        if (row < lead->quiet_end && (is_loud || is_disconnected(lead, row)))
-            lead->quiet_end = row;
+    const double *values = qn_tape_at(&lead->band->rows, lead->cursor);
+    double squares = 0;
+    for (int64_t row = lead->cursor; row < end; row++, values++) {
+        squares += *values * *values;
+        const bool is_loud = fabs(*values) >= (row - lead->last_row < T_WAVE_REACH ? 4 : 1) * bound;
+        if (lead->quiet_end == INT64_MAX && (is_loud || is_disconnected(lead, row)))
+            lead->quiet_end = lead->origin + (int64_t)((double)row * lead->ratio);
     }
+    lead->squares += squares;
+    lead->counted += (double)(end - lead->cursor);
+    lead->cursor = end;
 }
 
 /* `next` is the sample of the next beat, or the signal's length. */
@@ -89,10 +100,8 @@ static void end_interval(reader *lead, int64_t next)
 {
     if (lead->next == 0)
         return;
-    const int64_t end =
-        lead->quiet_end == INT64_MAX ? next : (int64_t)((double)lead->quiet_end * lead->ratio);
     int64_t *best = &lead->rows[lead->next - 1].quiet_end;
-    *best = qn_max_index(*best, qn_min_index(end, next));
+    *best = qn_max_index(*best, qn_min_index(lead->quiet_end, next));
 }
 
 static float dot(const float *a, const float *b)
@@ -132,7 +141,7 @@ static void compare_with_nearby(reader *lead, const double *centre)
         rows[i] = (float)fmin(fmax(centre[i - BEFORE - SHIFT] * lead->unit, -1e9), 1e9);
     for (size_t i = 0; i < SHIFTS; i++)
         energies[i] = dot(rows + i, rows + i);
-    const double phase = fmod((double)lead->marks[beat] / lead->ratio, 1);
+    const double phase = fmod((double)(lead->marks[beat] - lead->origin) / lead->ratio, 1);
 
     qn_beat_quality *own = &lead->rows[beat];
     for (size_t back = 1;
@@ -192,39 +201,109 @@ static void read_beat(reader *lead)
     lead->squares = lead->counted = 0;
 }
 
-static void read_lead(qn_qrs_band *band, const qrsnet_signal *signal, size_t index,
-                      const qrsnet_beats *beats, qn_beat_quality *rows)
+/* Once a lead is no longer quiet, nothing matters until shortly before the next beat. */
+static void skip_to_next_beat(reader *lead)
 {
-    reader lead = {.band = band,
-                   .marks = qrsnet_beats_samples(beats),
-                   .rows = rows,
-                   .ratio = signal->rate / QN_BAND_RATE};
-    const size_t count = qrsnet_beats_count(beats);
-    const int64_t last_row = (int64_t)((double)signal->length / lead.ratio) - GUARD;
-    while (lead.next < count || lead.cursor < last_row) {
-        const int64_t end = lead.next < count ? row_of(&lead, lead.next) - GUARD : last_row;
-        read_between_beats(&lead, qn_min_index(end, band->rows.end));
-        if (lead.next < count && end + GUARD - BEFORE + WIDTH + SHIFT <= band->rows.end)
-            read_beat(&lead);
-        else
-            qn_qrs_band_advance(band, signal, index);
+    const qn_track *track = &lead->band->track;
+    const double second = floor((double)lead->marks[lead->next] / track->rate - WARM_UP_S);
+    const int64_t origin = (int64_t)(second * track->rate);
+    if (lead->quiet_end == INT64_MAX || origin <= lead->origin + track->samples.end)
+        return;
+    lead->heavy_hops += track->hum->state.heavy_hops;
+    qn_qrs_band_reset(lead->band);
+    lead->origin = origin;
+    lead->cursor = 0;
+}
+
+static void play_on(reader *lead, const qrsnet_signal *signal)
+{
+    const size_t origin = (size_t)lead->origin;
+    const qrsnet_signal rest = qn_signal_slice(signal, origin, signal->length - origin);
+    qn_qrs_band_advance(lead->band, &rest, 0);
+}
+
+static void read_beats(reader *lead, const qrsnet_signal *signal, size_t count)
+{
+    const qn_tape *rows = &lead->band->rows;
+    while (lead->next < count) {
+        const int64_t row = row_of(lead, lead->next);
+        read_between_beats(lead, qn_min_index(row - GUARD, rows->end));
+        if (row - BEFORE + WIDTH + SHIFT <= rows->end) {
+            read_beat(lead);
+        } else {
+            skip_to_next_beat(lead);
+            play_on(lead, signal);
+        }
     }
-    end_interval(&lead, (int64_t)signal->length);
+}
+
+static void read_after_last_beat(reader *lead, const qrsnet_signal *signal)
+{
+    const int64_t length = (int64_t)signal->length;
+    const int64_t last_row = (int64_t)((double)(length - lead->origin) / lead->ratio) - GUARD;
+    for (; lead->cursor < last_row && lead->quiet_end == INT64_MAX; play_on(lead, signal))
+        read_between_beats(lead, qn_min_index(last_row, lead->band->rows.end));
+    end_interval(lead, length);
+}
+
+typedef struct {
+    qn_qrs_band band;
+    bool has_hum;
+    qn_beat_quality rows[STRETCH + 2 * NEARBY];
+} worker_state;
+
+typedef struct {
+    const qrsnet_signal *signal;
+    const qrsnet_beats *beats;
+    qn_beat_quality *rows;
+    worker_state *workers;
+} survey;
+
+static qrsnet_status measure_stretch(void *context, size_t index, size_t worker)
+{
+    const survey *all = context;
+    worker_state *own = &all->workers[worker];
+    const size_t total = qrsnet_beats_count(all->beats), first = index * STRETCH;
+    const size_t lead_in = qn_min_size(first, NEARBY), left = total - first;
+    const size_t count = lead_in + qn_min_size(left, STRETCH + NEARBY);
+    const int64_t *marks = qrsnet_beats_samples(all->beats) + first - lead_in;
+    for (size_t i = 0; i < count; i++)
+        own->rows[i] = (qn_beat_quality){.noise = 1, .quiet_end = marks[i]};
+    for (size_t i = 0; i < all->signal->leads; i++) {
+        const qrsnet_signal signal = qn_signal_lead(all->signal, i);
+        reader lead = {.band = &own->band,
+                       .marks = marks,
+                       .rows = own->rows,
+                       .ratio = signal.rate / QN_BAND_RATE};
+        qn_qrs_band_reset(&own->band);
+        read_beats(&lead, &signal, count);
+        if (left <= STRETCH)
+            read_after_last_beat(&lead, &signal);
+        own->has_hum |= lead.heavy_hops + own->band.track.hum->state.heavy_hops >= HUMMING_HOPS;
+    }
+    memcpy(all->rows + first, own->rows + lead_in, qn_min_size(left, STRETCH) * sizeof *own->rows);
+    return QRSNET_OK;
 }
 
 qrsnet_status qn_measure_quality(const qrsnet_signal *signal, double true_rate,
-                                 const qrsnet_beats *beats, qn_beat_quality *rows, bool *has_hum)
+                                 const qrsnet_beats *beats, size_t threads, qn_beat_quality *rows,
+                                 bool *has_hum)
 {
+    const size_t stretches = (qrsnet_beats_count(beats) + STRETCH - 1) / STRETCH;
+    threads = qn_useful_threads(threads, stretches);
+    survey all = {signal, beats, rows, qn_alloc(threads, sizeof(worker_state))};
+    if (all.workers == NULL)
+        return QRSNET_ERROR_MEMORY;
+    qrsnet_status status = QRSNET_OK;
+    for (size_t i = 0; i < threads && status == QRSNET_OK; i++)
+        status = qn_qrs_band_init(&all.workers[i].band, signal->rate, true_rate);
+    if (status == QRSNET_OK)
+        status = qn_parallel_for(threads, stretches, measure_stretch, &all);
     *has_hum = false;
-    for (size_t i = 0; i < qrsnet_beats_count(beats); i++)
-        rows[i] = (qn_beat_quality){.noise = 1, .quiet_end = qrsnet_beats_samples(beats)[i]};
-    qn_qrs_band band = {0};
-    const qrsnet_status status = qn_qrs_band_init(&band, signal->rate, true_rate);
-    for (size_t lead = 0; lead < signal->leads && status == QRSNET_OK; lead++) {
-        qn_qrs_band_reset(&band);
-        read_lead(&band, signal, lead, beats, rows);
-        *has_hum |= band.track.hum->state.heavy_hops >= HUMMING_HOPS;
+    for (size_t i = 0; i < threads; i++) {
+        *has_hum |= all.workers[i].has_hum;
+        qn_qrs_band_release(&all.workers[i].band);
     }
-    qn_qrs_band_release(&band);
+    qn_free(all.workers);
     return status;
 }

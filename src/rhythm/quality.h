@@ -19,8 +19,9 @@ typedef struct {
 } qn_beat_quality;
 
 /* Fills a row a beat. `signal` is accepted, its rate is over the time scale, and `true_rate` is
- * not. `has_hum` is whether any lead has enough mains hum to alter its waves. */
+ * not. `has_hum` is whether any lead has enough mains hum near its beats to alter their waves. */
 qrsnet_status qn_measure_quality(const qrsnet_signal *signal, double true_rate,
-                                 const qrsnet_beats *beats, qn_beat_quality *rows, bool *has_hum);
+                                 const qrsnet_beats *beats, size_t threads, qn_beat_quality *rows,
+                                 bool *has_hum);
 
 #endif

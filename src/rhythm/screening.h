@@ -5,6 +5,8 @@
 #include "core/span_list.h"
 #include "rhythm/quality.h"
 
+#include <qrsnet/spool.h>
+
 typedef struct {
     qrsnet_signal signal; /* the caller's, or a copy of it without its hum */
     double time_scale;
@@ -15,15 +17,19 @@ typedef struct {
     qn_beat_quality *quality;
     float *doubt_around; /* each beat: 0 in clean signal */
     uint8_t *trusted;
+    qn_span_list stretches; /* all but the long gaps */
     qn_span_list af;
-    double *copy;
+    qrsnet_spool *copy;
 } qn_screening;
 
 /* `signal` is accepted, and it and `beats` outlive the result. `has_confidences` is whether those
  * of the beats mean what the built-in detector's do. The result is released whether this succeeds
  * or not. */
 qrsnet_status qn_screen(const qrsnet_signal *signal, double time_scale, const qrsnet_beats *beats,
-                        bool has_confidences, qn_screening *screening);
+                        bool has_confidences, size_t threads, qn_screening *screening);
+
+/* Frees `quality` and `doubt_around` ahead of the rest. */
+void qn_screening_drop_quality(qn_screening *screening);
 void qn_screening_release(qn_screening *screening);
 
 /* The signal with its rate over the time scale. */

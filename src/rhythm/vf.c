@@ -4,6 +4,8 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/signal.h"
+#include "core/workers.h"
 #include "model/model.h"
 #include "rhythm/vf_lead.h"
 #include "rhythm/vf_switch.h"
@@ -21,12 +23,26 @@ static const double FRINGE_S = 15; /* less VT than this, beside VF, is its onset
 /* An episode runs on through a shorter loss of all leads. This includes a frame on either side. */
 static const double DROPOUT_S = 0.55;
 
+/* Of one stretch, whose first sample is number 0. */
 typedef struct {
     const qrsnet_signal *signal;
     qn_vf_lead *leads;
     qn_vf_switch vf, either;
     qn_span_list dead;
 } search;
+
+typedef struct {
+    qn_span_list vf, vt;
+} findings;
+
+typedef struct {
+    const qrsnet_signal *signal;
+    const qn_span_list *stretches;
+    qn_vf_switch vf, either; /* with their rules alone */
+    size_t threads;
+    qn_vf_lead *leads; /* for each thread */
+    findings *found;   /* for each stretch */
+} survey;
 
 /* The highest and the lowest odds among the leads. Both start at 1. */
 typedef struct {
@@ -110,7 +126,7 @@ static qrsnet_status read_rule(const qrsnet_model *model, const char *level, con
     return qn_model_number(model, price, 0, 1e6, &rule->price);
 }
 
-static qrsnet_status prepare(search *s, const qrsnet_model *model)
+static qrsnet_status prepare(survey *s, const qrsnet_model *model)
 {
     if (model == NULL)
         QN_TRY(qn_builtin_model("vf", &model));
@@ -125,37 +141,77 @@ static qrsnet_status prepare(search *s, const qrsnet_model *model)
     QN_TRY(read_rule(model, "vt_offset_level", "vt_offset_price", &s->either.offset));
     const qn_network *network = NULL;
     QN_TRY(qn_model_network(model, NULL, &network));
-    s->leads = qn_alloc(s->signal->leads, sizeof *s->leads);
-    if (s->leads == NULL)
+    s->leads = qn_alloc(s->threads * s->signal->leads, sizeof *s->leads);
+    s->found = qn_alloc(s->stretches->count, sizeof *s->found);
+    if (s->leads == NULL || s->found == NULL)
         return QRSNET_ERROR_MEMORY;
-    for (size_t i = 0; i < s->signal->leads; i++)
+    for (size_t i = 0; i < s->threads * s->signal->leads; i++)
         QN_TRY(qn_vf_lead_init(&s->leads[i], network, s->signal->rate));
     return QRSNET_OK;
 }
 
-static qrsnet_status find(search *s, const qrsnet_model *model, qn_span_list *vf, qn_span_list *vt)
+static qrsnet_status find(search *s, findings *found)
 {
     const double rate = s->signal->rate;
     qn_span_list *sure = &s->vf.spans, *rest = &s->either.spans;
-    QN_TRY(prepare(s, model));
     QN_TRY(scan(s));
     QN_TRY(qn_span_list_subtract(rest, sure));
-    QN_TRY(sort_out(sure, rest, rate, vf, vt));
+    QN_TRY(sort_out(sure, rest, rate, &found->vf, &found->vt));
     qn_span_list_drop_shorter(&s->dead, (int64_t)ceil(DROPOUT_S * rate));
-    QN_TRY(qn_span_list_subtract(vf, &s->dead));
-    return qn_span_list_subtract(vt, &s->dead);
+    QN_TRY(qn_span_list_subtract(&found->vf, &s->dead));
+    return qn_span_list_subtract(&found->vt, &s->dead);
 }
 
-qrsnet_status qn_find_vf(const qrsnet_model *model, const qrsnet_signal *signal, qn_span_list *vf,
-                         qn_span_list *vt)
+static qrsnet_status search_stretch(void *context, size_t index, size_t worker)
 {
-    search s = {.signal = signal};
-    const qrsnet_status status = find(&s, model, vf, vt);
-    for (size_t i = 0; s.leads != NULL && i < signal->leads; i++)
-        qn_vf_lead_release(&s.leads[i]);
-    qn_free(s.leads);
+    const survey *all = context;
+    const qn_span span = all->stretches->items[index];
+    const qrsnet_signal part =
+        qn_signal_slice(all->signal, (size_t)span.start, (size_t)(span.end - span.start));
+    search s = {&part, all->leads + worker * part.leads, all->vf, all->either, {0}};
+    for (size_t i = 0; i < part.leads; i++)
+        qn_vf_lead_reset(&s.leads[i]);
+    const qrsnet_status status = find(&s, &all->found[index]);
     qn_span_list_release(&s.vf.spans);
     qn_span_list_release(&s.either.spans);
     qn_span_list_release(&s.dead);
+    return status;
+}
+
+static qrsnet_status add_shifted(qn_span_list *to, const qn_span_list *from, int64_t shift)
+{
+    for (size_t i = 0; i < from->count; i++)
+        QN_TRY(qn_span_list_add(to, from->items[i].start + shift, from->items[i].end + shift));
+    return QRSNET_OK;
+}
+
+static qrsnet_status search_all(survey *all, const qrsnet_model *model, qn_span_list *vf,
+                                qn_span_list *vt)
+{
+    QN_TRY(prepare(all, model));
+    QN_TRY(qn_parallel_for(all->threads, all->stretches->count, search_stretch, all));
+    for (size_t i = 0; i < all->stretches->count; i++) {
+        QN_TRY(add_shifted(vf, &all->found[i].vf, all->stretches->items[i].start));
+        QN_TRY(add_shifted(vt, &all->found[i].vt, all->stretches->items[i].start));
+    }
+    return QRSNET_OK;
+}
+
+qrsnet_status qn_find_vf(const qrsnet_model *model, const qrsnet_signal *signal,
+                         const qn_span_list *stretches, size_t threads, qn_span_list *vf,
+                         qn_span_list *vt)
+{
+    survey all = {.signal = signal,
+                  .stretches = stretches,
+                  .threads = qn_useful_threads(threads, stretches->count)};
+    const qrsnet_status status = search_all(&all, model, vf, vt);
+    for (size_t i = 0; all.leads != NULL && i < all.threads * signal->leads; i++)
+        qn_vf_lead_release(&all.leads[i]);
+    for (size_t i = 0; all.found != NULL && i < stretches->count; i++) {
+        qn_span_list_release(&all.found[i].vf);
+        qn_span_list_release(&all.found[i].vt);
+    }
+    qn_free(all.leads);
+    qn_free(all.found);
     return status;
 }

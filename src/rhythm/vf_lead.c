@@ -44,6 +44,15 @@ void qn_vf_lead_release(qn_vf_lead *lead)
     qn_tape_release(&lead->dead);
 }
 
+void qn_vf_lead_reset(qn_vf_lead *lead)
+{
+    qn_flow_reset(lead->flow);
+    qn_track_reset(&lead->track);
+    qn_conditioner_reset(&lead->conditioner);
+    qn_tape_reset(&lead->scores);
+    qn_tape_reset(&lead->dead);
+}
+
 int64_t qn_vf_frame_start(int64_t frame, double rate)
 {
     return (int64_t)((double)frame * rate / QN_VF_FRAME_RATE + 0.5);

@@ -27,6 +27,7 @@ typedef struct {
 
 qrsnet_status qn_vf_lead_init(qn_vf_lead *lead, const qn_network *network, double rate);
 void qn_vf_lead_release(qn_vf_lead *lead);
+void qn_vf_lead_reset(qn_vf_lead *lead);
 
 /* Takes the next chunk of lead number `index`, and returns how many frames are now known. Those
  * that are new can be read until the next call. Past the signal's end, frames are dead. */

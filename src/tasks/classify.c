@@ -68,15 +68,6 @@ static qrsnet_status allocate_rows(qrsnet_classes *classes, const qrsnet_beats *
     return QRSNET_OK;
 }
 
-static qrsnet_signal one_lead(const qrsnet_signal *signal, size_t index)
-{
-    qrsnet_signal across_leads = *signal, lead = *signal;
-    across_leads.time_stride = signal->lead_stride;
-    lead.samples = qn_signal_slice(&across_leads, index, 1).samples;
-    lead.leads = 1;
-    return lead;
-}
-
 /* Adds one lead's votes, for the beats that it shows. */
 static qrsnet_status add_votes(const qn_lead_to_classify *job, const float *votes,
                                qrsnet_classes *classes)
@@ -121,7 +112,7 @@ static qrsnet_status classify_leads(const qn_method *method, qn_lead_to_classify
     const double share = (1 - part->to) / (double)signal.leads;
     qrsnet_status status = QRSNET_OK;
     for (size_t lead = 0; lead < signal.leads && status == QRSNET_OK; lead++) {
-        job.lead = one_lead(&signal, lead);
+        job.lead = qn_signal_lead(&signal, lead);
         qn_next_part(part, fmin(1, part->to + share));
         status = method->classify(&job, votes);
         if (status == QRSNET_OK)
@@ -195,7 +186,8 @@ static qrsnet_status run(request call, groundwork *own, qrsnet_classes *classes)
         job.beats = own->beats;
     }
     if (call.screening == NULL && method->knows_rhythm) {
-        QN_TRY(qn_screen(&call.signal, call.options.time_scale, job.beats, true, &own->screening));
+        QN_TRY(qn_screen(&call.signal, call.options.time_scale, job.beats, true, job.threads,
+                         &own->screening));
         call.screening = &own->screening;
         job.lead = qn_scaled_signal(call.screening);
     }
@@ -209,6 +201,8 @@ static qrsnet_status run(request call, groundwork *own, qrsnet_classes *classes)
     if (method->knows_rhythm && job.class_count == strlen(QRSNET_AAMI_CLASSES))
         QN_TRY(qn_weigh_by_prevalence(classes->count, job.trusted, classes->distributions));
     count_votes(classes);
+    QN_TRY(qn_signal_status(&call.signal));
+    QN_TRY(qn_signal_status(&job.lead));
     return qn_report_progress(part.progress, part.context, 1);
 }
 
@@ -240,7 +234,7 @@ qrsnet_status qrsnet_classify(const qrsnet_model *model, const qrsnet_signal *si
     if (!isfinite(call.options.time_scale) || call.options.time_scale <= 0)
         return QN_FAIL(QRSNET_ERROR_ARGUMENT, "the time scale is %g: it must be above 0",
                        call.options.time_scale);
-    QN_TRY(qn_signal_accept(signal, &call.signal));
+    QN_TRY(qn_signal_accept_spooled(signal, &call.signal));
     return classify(call, classes);
 }
 

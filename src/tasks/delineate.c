@@ -25,7 +25,7 @@ typedef struct request {
 static qrsnet_status accept_request(const qrsnet_signal *signal,
                                     const qrsnet_delineate_options *options, request *call)
 {
-    QN_TRY(qn_signal_accept(signal, &call->signal));
+    QN_TRY(qn_signal_accept_spooled(signal, &call->signal));
     call->options = defaults;
     QN_TRY(qn_sized_read(&call->options, sizeof defaults, options, "qrsnet_delineate_options"));
     if (call->options.lead >= call->signal.leads && call->options.lead != QRSNET_ALL_LEADS)
@@ -57,13 +57,15 @@ static qrsnet_status score(const qrsnet_model *model, const request *call,
 static qrsnet_status conclude(qrsnet_status status, const request *call, qrsnet_waves *made,
                               qrsnet_waves **waves)
 {
-    if (status != QRSNET_OK) {
-        qrsnet_waves_free(made);
-        return status;
+    if (status == QRSNET_OK) {
+        qn_waves_finish(made, &call->signal, &call->options);
+        status = qn_signal_status(&call->signal);
     }
-    qn_waves_finish(made, &call->signal, &call->options);
-    *waves = made;
-    return QRSNET_OK;
+    if (status == QRSNET_OK)
+        *waves = made;
+    else
+        qrsnet_waves_free(made);
+    return status;
 }
 
 static size_t rows_before(const qrsnet_waves *waves, size_t sample)
@@ -132,7 +134,8 @@ qrsnet_status qrsnet_wave_probabilities(const qrsnet_model *model, const qrsnet_
     if (call.signal.length > 0)
         QN_REQUIRE(probabilities);
     const qn_piece_reader reader = {probabilities, NULL, copy_probabilities};
-    return score(model, &call, &reader);
+    QN_TRY(score(model, &call, &reader));
+    return qn_signal_status(&call.signal);
 }
 
 static qrsnet_status check_probabilities(const float *probabilities, size_t length)
@@ -171,7 +174,7 @@ qrsnet_status qrsnet_waves_from_probabilities(const float *probabilities,
         return conclude(QRSNET_ERROR_MEMORY, &call, made, waves);
     qn_signal_read(&call.signal, call.options.lead, 0, length, samples);
     const qn_piece whole = {
-        .lead = {samples, probabilities, length, rate}, .step = 1, .lead_count = 1};
+        .lead = {samples, probabilities, length, rate, false}, .step = 1, .lead_count = 1};
     qn_waves_fill(made, 0, beat_count, &whole);
     qn_free(samples);
     return conclude(QRSNET_OK, &call, made, waves);

@@ -5,6 +5,7 @@
 #include "core/memory.h"
 #include "core/signal.h"
 #include "core/sized.h"
+#include "detector/gap_stream.h"
 #include "tasks/methods.h"
 
 enum {
@@ -41,7 +42,9 @@ qrsnet_status qrsnet_stream_create(const qrsnet_model *model, double rate, size_
     QN_TRY(qn_accept_stream(rate, leads, ours.time_scale, &head));
     const qn_method *method = NULL;
     QN_TRY(qn_accept_stream_detector(&model, &method));
-    return method->stream->create(method->stream, model, head, ours.threads, stream);
+    qrsnet_stream *inner = NULL;
+    QN_TRY(method->stream->create(method->stream, model, head, ours.threads, &inner));
+    return qn_gap_stream_create(inner, stream);
 }
 
 static qrsnet_status run_stream(qrsnet_stream *stream, const qrsnet_signal *signal,
@@ -66,8 +69,9 @@ static qrsnet_status run(const qrsnet_model *model, qrsnet_signal *signal,
 {
     if (!qn_is_stream_detector(model)) {
         signal->rate /= options->time_scale;
-        return qn_detect_in_whole_lead(&qn_method_of(model)->whole_lead, model, signal, options,
-                                       beats);
+        QN_TRY(qn_detect_in_whole_lead(&qn_method_of(model)->whole_lead, model, signal, options,
+                                       beats));
+        return qn_signal_status(signal);
     }
     qrsnet_stream *stream = NULL;
     QN_TRY(qrsnet_stream_create(model, signal->rate, signal->leads, options, &stream));
@@ -85,7 +89,7 @@ qrsnet_status qrsnet_detect(const qrsnet_model *model, const qrsnet_signal *sign
     qrsnet_signal our_signal;
     qrsnet_detect_options our_options;
     qrsnet_beats *found = NULL;
-    QN_TRY(qn_signal_accept(signal, &our_signal));
+    QN_TRY(qn_signal_accept_spooled(signal, &our_signal));
     QN_TRY(accept_options(options, &our_options));
     QN_TRY(qrsnet_beats_create(&found));
     return qn_beats_hand_over(run(model, &our_signal, &our_options, found), found, beats);

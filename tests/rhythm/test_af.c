@@ -48,7 +48,7 @@ static qrsnet_status find(void *context)
 {
     const drawing *drawn = context;
     qn_span_list af = {0};
-    const qrsnet_status status = qn_find_af(NULL, &drawn->signal, drawn->beats, NULL, &af);
+    const qrsnet_status status = qn_find_af(NULL, &drawn->signal, drawn->beats, NULL, 1, &af);
     if (status == QRSNET_OK) {
         cr_assert_eq(af.count, 1);
         cr_assert_eq(af.items[0].start, 0);

@@ -83,7 +83,8 @@ static qrsnet_status search(const qrsnet_model *model, size_t count, double seco
     qrsnet_signal signal = qn_signal_of(leads[0], at(seconds), rate);
     signal.leads = count;
     signal.lead_stride = MOST_SAMPLES;
-    return qn_find_vf(model, &signal, &vf, &vt);
+    const qn_span_list whole = {&(qn_span){0, (int64_t)signal.length}, 1, 1};
+    return qn_find_vf(model, &signal, &whole, 1, &vf, &vt);
 }
 
 static void expect_span(const qn_span_list *list, size_t index, double from, double to)

@@ -16,6 +16,7 @@ from ._native import VERSION
 from ._recording import Channel, Recording, RecordingWarning, read
 from ._result_file import load_analysis, save_analysis
 from ._simulate import simulate
+from ._spool import Spool
 from ._stream import Stream
 from ._variability import Variability, variability
 
@@ -37,6 +38,7 @@ __all__ = [
     "RecordingWarning",
     "SampleScore",
     "Score",
+    "Spool",
     "Stream",
     "Variability",
     "aami_classes",

@@ -14,7 +14,8 @@ from ._detect import ModelLike
 from ._model import handle_of
 from ._native import Handle, HandleOut, ProgressFunction, Struct, checked, copy_array, function
 from ._progress import Progress, reporting
-from ._signal import SignalPointer, view
+from ._signal import SignalPointer
+from ._spool import SignalLike, view_any
 from .stages._series import count
 
 BEATS = np.dtype(
@@ -184,7 +185,7 @@ def _result(analysis: Handle, fs: float) -> Analysis:
 
 
 def analyze(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     *,
     detector: ModelLike = None,
@@ -207,7 +208,7 @@ def analyze(
     `bradycardia` and `tachycardia` are rates a minute. Each model is None for the built-in one, or
     a name, a path or a Model. The other arguments are those of `detect`.
     """
-    samples = view(signal, fs)
+    samples = view_any(signal, fs)
     models = [handle_of(model) for model in (detector, delineator, classifier)]
     options = _Options(
         lead=_waves.lead_option(lead),

@@ -13,7 +13,8 @@ from ._detect import Detection, DetectOptions, ModelLike
 from ._model import handle_of
 from ._native import Handle, HandleOut, Struct, checked, copy_array, function
 from ._progress import Progress, reporting
-from ._signal import SignalPointer, view
+from ._signal import SignalPointer
+from ._spool import SignalLike, view_any
 from .stages._series import count
 
 CLASSIFIED = np.dtype([("sample", np.int64), ("label", "U1"), ("probability", np.float32)])
@@ -57,7 +58,7 @@ def classes_table(classes: ctypes.c_void_p) -> NDArray[Any]:
 
 
 def classify_details(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     beats: ArrayLike | Detection | None = None,
     model: ModelLike = None,
@@ -67,7 +68,7 @@ def classify_details(
     progress: Progress | None = None,
 ) -> Classification:
     """As `classify`, with the probability of every class."""
-    samples, chosen = view(signal, fs), handle_of(model)
+    samples, chosen = view_any(signal, fs), handle_of(model)
     listed = None if beats is None else beat_list(beats)
     options = _Options(time_scale=time_scale, threads=count(threads, "threads"))
     classes = Handle()
@@ -80,7 +81,7 @@ def classify_details(
 
 
 def classify(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     beats: ArrayLike | Detection | None = None,
     model: ModelLike = None,

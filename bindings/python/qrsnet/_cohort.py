@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ._analyze import Analysis, analyze
 from ._model import Model
 from ._native import VERSION
-from ._recording import read
+from ._recording import read_spooled
 from ._result_file import load_with_origin, save_analysis
 
 _STANDARD_LEADS = 12
@@ -64,12 +64,10 @@ class _Task:
     options: dict[str, Any]
 
     def run(self) -> Analysis:
-        recording = read(self.path, self.fs, self.channel)
         reads_all = self.options.get("lead") == "all"
-        signal = recording.leads() if reads_all else recording.ecg
-        analysis = analyze(signal, recording.fs, **self.options)
-        warnings = recording.warnings + analysis.warnings
-        leads = sum(other.is_ecg and other.fs == recording.fs for other in recording.channels)
+        spool, leads, warnings = read_spooled(self.path, self.fs, self.channel, reads_all)
+        analysis = analyze(spool, spool.fs, **self.options)
+        warnings += analysis.warnings
         if leads >= _STANDARD_LEADS and not reads_all:
             warnings += (_ONE_LEAD_READ.format(leads),)
         return replace(analysis, warnings=warnings)

@@ -12,7 +12,8 @@ from ._detect import detect
 from ._model import Model, handle_of
 from ._native import Handle, HandleOut, array_of, checked
 from ._progress import Progress, reporting
-from ._signal import SignalPointer, view
+from ._signal import SignalPointer
+from ._spool import SignalLike, view_any
 from ._waves import Lead, Options, OptionsPointer, free, lead_option, waves_table
 from .stages._series import count
 
@@ -23,7 +24,7 @@ _delineate = checked(
 
 
 def delineate(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     beats: ArrayLike | None = None,
     model: str | PathLike[str] | Model | None = None,
@@ -45,7 +46,7 @@ def delineate(
     built-in delineator, a name such as "dens", a path or a Model. `time_scale` is how many times
     faster than a human's the heart's waves are. `progress` is called with the share that is done.
     """
-    source, handle, waves = view(signal, fs), handle_of(model), Handle()
+    source, handle, waves = view_any(signal, fs), handle_of(model), Handle()
     options = Options(
         lead=lead_option(lead), time_scale=time_scale, threads=count(threads, "threads")
     )

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _beats
 from ._model import Model, handle_of
 from ._native import Handle, HandleOut, ProgressFunction, Struct, checked
 from ._progress import Progress, reporting
-from ._signal import SignalPointer, view
+from ._signal import SignalPointer
+from ._spool import SignalLike, view_any
 
 ModelLike = str | os.PathLike[str] | Model | None
 
@@ -51,13 +52,13 @@ def detection_of(beats: Handle) -> Detection:
 
 
 def _run(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     model: ModelLike,
     options: DetectOptions,
     progress: Progress | None,
 ) -> Handle:
-    samples = view(signal, fs)
+    samples = view_any(signal, fs)
     beats = Handle()
     if model is None and progress is None and samples.length * samples.leads < _INSTANT_SAMPLES:
         _detect(None, samples, options, beats)
@@ -69,7 +70,7 @@ def _run(
 
 
 def detect(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     model: ModelLike = None,
     *,
@@ -79,8 +80,8 @@ def detect(
 ) -> NDArray[np.int64]:
     """The sample index of each heartbeat, rising.
 
-    `signal` is (n,) or (n, leads), in any unit and polarity, with NaN for missing samples; `fs`
-    is its rate in Hz. `model` is None for the built-in detector, or a name, a path or a Model.
+    `signal` is (n,), (n, leads) or a Spool, in any unit and polarity, with NaN for missing samples;
+    `fs` is its rate in Hz. `model` is None for the built-in detector, or a name, a path or a Model.
     `time_scale` says how many times faster than a human's the waves are: about 6 for a mouse.
     `threads` never changes the result. `progress` is called with the share done.
     """
@@ -89,7 +90,7 @@ def detect(
 
 
 def detect_details(
-    signal: ArrayLike,
+    signal: SignalLike,
     fs: float,
     model: ModelLike = None,
     *,

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ._native import Handle, HandleOut, ProgressFunction, Struct, array_of, checked, function
 from ._progress import reporting
+from ._spool import Spool
 
 # In a larger file, the other channels are read only when they are asked for.
 _EAGER_SAMPLES = 1 << 24
@@ -56,6 +57,10 @@ _find = checked("qrsnet_recording_find_channel", c_void_p, c_char_p, POINTER(c_s
 _read = checked(
     "qrsnet_recording_read",
     *(c_void_p, POINTER(c_size_t), c_size_t, c_int64, c_size_t, array_of(np.float64)),
+)
+_spool = checked(
+    "qrsnet_recording_spool",
+    *(c_void_p, POINTER(c_size_t), c_size_t, ProgressFunction, c_void_p, HandleOut),
 )
 _warning_count = function("qrsnet_recording_warning_count", c_size_t, c_void_p)
 _warning = function("qrsnet_recording_warning", c_char_p, c_void_p, c_size_t)
@@ -123,6 +128,19 @@ def _samples(handle: Handle, channel: Channel) -> NDArray[np.float64]:
     return samples
 
 
+def _leads_beside(chosen: Channel, channels: Sequence[Channel]) -> list[int]:
+    return [c.index for c in channels if c == chosen or (c.is_ecg and c.fs == chosen.fs)]
+
+
+def _describe_all(handle: Handle) -> tuple[Channel, ...]:
+    return tuple(_describe(handle, index) for index in range(_channel_count(handle)))
+
+
+def _notes(handle: Handle) -> tuple[str, ...]:
+    indices = range(_warning_count(handle))
+    return tuple(_warning(handle, index).decode(errors="replace") for index in indices)
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """A file's channels, in physical units, with NaN for invalid samples and gaps in time.
@@ -162,10 +180,7 @@ class Recording:
     def leads(self, channels: Sequence[int | str] | None = None) -> NDArray[np.float64]:
         """Channels side by side, shaped (n, leads): by default, every ECG lead at `fs`."""
         if channels is None:
-            chosen = self.channel
-            channels = [
-                c.index for c in self.channels if c == chosen or (c.is_ecg and c.fs == chosen.fs)
-            ]
+            channels = _leads_beside(self.channel, self.channels)
         columns = [self[channel] for channel in channels]
         rates = {
             self.channels[index].fs
@@ -196,18 +211,30 @@ def read(
     """
     source = _Source(str(Path(os.fsdecode(path)).absolute()), fs, decimal)
     with source.opened() as handle:
-        channels = tuple(_describe(handle, index) for index in range(_channel_count(handle)))
+        channels = _describe_all(handle)
         chosen = channels[_index_of(handle, channel)]
         loaded = {chosen.index: _samples(handle, chosen)}
         if sum(other.length for other in channels) <= _EAGER_SAMPLES:
             for other in set(channels) - {chosen}:
                 with suppress(ValueError, OSError):  # raised again for whoever asks for it
                     loaded[other.index] = _samples(handle, other)
-        notes = tuple(
-            _warning(handle, index).decode(errors="replace")
-            for index in range(_warning_count(handle))
-        )
+        notes = _notes(handle)
         recording = Recording(_format(handle).decode(), chosen, channels, notes, source, loaded)
     for note in notes:
         warnings.warn(f"{os.fsdecode(path)}: {note}", RecordingWarning, stacklevel=2)
     return recording
+
+
+def read_spooled(
+    path: Path, fs: float | None, channel: int | str | None, all_leads: bool
+) -> tuple[Spool, int, tuple[str, ...]]:
+    """The chosen lead or all, the number of the file's ECG leads, and the reader's warnings."""
+    with _Source(str(path), fs, None).opened() as handle:
+        channels = _describe_all(handle)
+        chosen, spool = channels[_index_of(handle, channel)], Handle()
+        leads = _leads_beside(chosen, channels)
+        wanted = leads if all_leads else [chosen.index]
+        with reporting(None) as callback:
+            _spool(handle, (c_size_t * len(wanted))(*wanted), len(wanted), callback, None, spool)
+            owner = Spool._owning(spool)
+        return owner, sum(channels[index].is_ecg for index in leads), _notes(handle)

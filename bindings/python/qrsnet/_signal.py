@@ -24,6 +24,7 @@ class Signal(Struct):
         ("lead_stride", ctypes.c_ssize_t),
         ("type", ctypes.c_int),
         ("reserved", ctypes.c_int32),
+        ("start", ctypes.c_int64),
     )
 
 

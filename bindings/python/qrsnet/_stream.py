@@ -1,6 +1,7 @@
 """Finding beats as the samples arrive."""
 
 import ctypes
+import sys
 import threading
 from ctypes import POINTER, c_double, c_size_t, c_void_p
 from typing import Any
@@ -13,6 +14,7 @@ from ._detect import DetectOptions, ModelLike
 from ._model import handle_of
 from ._native import Handle, HandleOut, checked, function
 from ._signal import SignalPointer, view
+from .stages._series import count
 
 
 class Listener(ctypes.Structure):
@@ -31,6 +33,7 @@ _create = checked(
 )
 _free = function("qrsnet_stream_free", None, c_void_p)
 _push = checked("qrsnet_stream_push", c_void_p, SignalPointer, POINTER(Listener))
+_skip = checked("qrsnet_stream_skip", c_void_p, c_size_t, POINTER(Listener))
 _flush = checked("qrsnet_stream_flush", c_void_p, POINTER(Listener))
 _reset = function("qrsnet_stream_reset", None, c_void_p)
 _delay = function("qrsnet_stream_delay", c_double, c_void_p)
@@ -67,6 +70,13 @@ class Stream:
         with self._lock:
             _beats.clear(self._new)
             _push(self._handle, samples, self._listener)
+            return _beats.samples(self._new)
+
+    def skip(self, samples: int) -> NDArray[np.int64]:
+        """As `push` for that many missing samples, of which at most three minutes' cost time."""
+        with self._lock:
+            _beats.clear(self._new)
+            _skip(self._handle, count(samples, "samples", sys.maxsize), self._listener)
             return _beats.samples(self._new)
 
     def flush(self) -> NDArray[np.int64]:

@@ -2,6 +2,7 @@
 #include "paper.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     HEIGHT = 40 * MM
@@ -32,13 +33,21 @@ static void shade_waves(const report *from, const trace *line, size_t beat)
 void draw_strip(const report *from, double start, double seconds, const char *caption)
 {
     const task *work = from->work;
-    trace line = {.stride = work->signal.leads,
+    trace line = {.stride = 1,
                   .first = (int64_t)ceil(start * from->rate),
                   .end = (int64_t)fmin((start + seconds) * from->rate, (double)work->signal.length),
                   .origin = start * from->rate,
                   .x_scale = PAPER_WIDTH / (seconds * from->rate),
                   .y = HEIGHT / 2.0};
-    line.samples = work->samples + (size_t)line.first * line.stride;
+    const size_t count = line.end > line.first ? (size_t)(line.end - line.first) : 0;
+    double *samples = malloc((count + 1) * sizeof *samples);
+    line.samples = samples;
+    if (samples == NULL ||
+        qrsnet_spool_read(work->spool, 0, (size_t)line.first, count, samples) != QRSNET_OK) {
+        fprintf(from->page, "<p>%s: its samples could not be read.</p>\n", caption);
+        free(samples);
+        return;
+    }
     begin_paper(from->page, caption, start, seconds, fit(work, &line), HEIGHT);
     shade_doubts(from, start, start + seconds, PAPER_WIDTH, HEIGHT);
     for (size_t i = 0; i < from->count && from->samples[i] < line.end; i++)
@@ -47,4 +56,5 @@ void draw_strip(const report *from, double start, double seconds, const char *ca
     label_beats(from, &line);
     draw_trace(from->page, &line, "trace");
     end_paper(from->page);
+    free(samples);
 }

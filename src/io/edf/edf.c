@@ -119,6 +119,13 @@ static qrsnet_status read_edf(void *reader, const qn_request *request)
     return qn_runs_read(&edf->records, per_record, request, read_stored, reader);
 }
 
+static int64_t gap_in_edf(const void *reader, size_t channel, int64_t start)
+{
+    const qn_edf *edf = reader;
+    const int64_t per_record = edf->signals[edf->signal_of_channel[channel]].per_record;
+    return qn_runs_gap_at(&edf->records, per_record, start);
+}
+
 static void close_edf(void *reader)
 {
     qn_edf *edf = reader;
@@ -238,6 +245,7 @@ qrsnet_status qn_edf_open(qrsnet_recording *recording, const qn_lines *lines)
     if (edf == NULL)
         return QRSNET_ERROR_MEMORY;
     recording->read = read_edf;
+    recording->gap = gap_in_edf;
     recording->annotate = qn_edf_annotate;
     recording->close = close_edf;
     QN_TRY(qn_file_duplicate(lines->descriptor, &edf->descriptor));

@@ -26,6 +26,12 @@ static qrsnet_status read_text(void *reader, const qn_request *request)
     return qn_runs_read(&text->runs, 1, &of_column, read_column, &text->table);
 }
 
+static int64_t gap_in_text(const void *reader, size_t channel, int64_t start)
+{
+    (void)channel;
+    return qn_runs_gap_at(&((const qn_text *)reader)->runs, 1, start);
+}
+
 static void close_text(void *reader)
 {
     qn_text *text = reader;
@@ -131,6 +137,7 @@ qrsnet_status qn_text_open(qrsnet_recording *recording, const char *path, qn_lin
     text->table = qn_table_of(1);
     recording->format = "text";
     recording->read = read_text;
+    recording->gap = gap_in_text;
     recording->close = close_text;
     double rate = 0;
     QN_TRY(find_layout(&text->layout, path, lines, (char)options->decimal_mark));

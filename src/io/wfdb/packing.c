@@ -69,10 +69,22 @@ static uint32_t bits_of(int format, const unsigned char *bytes, size_t i)
     }
 }
 
+static inline void unpack(int format, int bits, const unsigned char *bytes, size_t first,
+                          size_t step, size_t count, int32_t *out)
+{
+    const int spare = 32 - bits;
+    for (size_t i = 0; i < count; i++)
+        out[i] = (int32_t)(bits_of(format, bytes, first + i * step) << spare) >> spare;
+}
+
+/* The two common formats get loops of their own. */
 void qn_unpack(const qn_packing *packing, const unsigned char *bytes, size_t first, size_t step,
                size_t count, int32_t *out)
 {
-    const int format = packing->format, spare = 32 - packing->bits;
-    for (size_t i = 0; i < count; i++)
-        out[i] = (int32_t)(bits_of(format, bytes, first + i * step) << spare) >> spare;
+    if (packing->format == 16)
+        unpack(16, packing->bits, bytes, first, step, count, out);
+    else if (packing->format == 212)
+        unpack(212, packing->bits, bytes, first, step, count, out);
+    else
+        unpack(packing->format, packing->bits, bytes, first, step, count, out);
 }

@@ -69,17 +69,33 @@ static size_t find_signal(const wfdb_reader *wfdb, size_t channel)
     return SIZE_MAX;
 }
 
+/* The last segment that begins at or before `sample`. */
+static size_t segment_at(const qn_wfdb_header *record, int64_t per_frame, int64_t sample)
+{
+    size_t low = 0;
+    for (size_t high = record->segment_count; high - low > 1;) {
+        const size_t middle = low + (high - low) / 2;
+        *(record->segments[middle].start * per_frame <= sample ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static int64_t gap_in_segments(const void *reader, size_t channel, int64_t start)
+{
+    const wfdb_reader *wfdb = reader;
+    const qn_wfdb_header *record = qn_wfdb_signals_header(wfdb->record);
+    const int64_t per_frame = qn_wfdb_signals_header(wfdb->layout)->signals[channel].per_frame;
+    const qn_wfdb_segment *segment = &record->segments[segment_at(record, per_frame, start)];
+    return is_gap(segment) ? (segment->start + segment->frames) * per_frame - start : 0;
+}
+
 static qrsnet_status read_segments(void *reader, const qn_request *request)
 {
     wfdb_reader *wfdb = reader;
     const qn_wfdb_header *record = qn_wfdb_signals_header(wfdb->record);
     const int64_t per_frame =
         qn_wfdb_signals_header(wfdb->layout)->signals[request->channel].per_frame;
-    size_t low = 0;
-    for (size_t high = record->segment_count; high - low > 1;) {
-        const size_t middle = low + (high - low) / 2;
-        *(record->segments[middle].start * per_frame <= request->start ? &low : &high) = middle;
-    }
+    const size_t low = segment_at(record, per_frame, request->start);
     for (size_t i = low; i < record->segment_count; i++) {
         const qn_wfdb_segment *segment = &record->segments[i];
         if (segment->start * per_frame >= request->start + (int64_t)request->count)
@@ -190,6 +206,7 @@ static qrsnet_status describe_segments(qrsnet_recording *recording, wfdb_reader 
 {
     const qn_wfdb_header *record = qn_wfdb_signals_header(wfdb->record);
     recording->read = read_segments;
+    recording->gap = gap_in_segments;
     size_t first = 0;
     while (first < record->segment_count && is_gap(&record->segments[first]))
         first++;

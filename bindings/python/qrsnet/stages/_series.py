@@ -23,8 +23,8 @@ def series(values: ArrayLike, name: str = "signal", dtype: DTypeLike = np.float6
     return array.astype(dtype, order="C", casting="same_kind" if array.size else "unsafe")
 
 
-def count(value: int, name: str) -> int:
+def count(value: int, name: str, most: int = 2**31 - 1) -> int:
     """Refuses what ctypes would silently wrap around."""
-    if not 0 <= operator.index(value) < 2**31:
-        raise ValueError(f"{name} is {value}: it must be 0 to {2**31 - 1}")
+    if not 0 <= operator.index(value) <= most:
+        raise ValueError(f"{name} is {value}: it must be 0 to {most}")
     return value
