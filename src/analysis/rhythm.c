@@ -1,6 +1,7 @@
 #include "analysis/analysis.h"
 
 #include "core/error.h"
+#include "rhythm/asystole.h"
 #include "rhythm/gaps.h"
 #include "rhythm/suspects.h"
 #include "rhythm/trust.h"

@@ -3,24 +3,12 @@
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/unusable.h"
+#include "rhythm/asystole.h"
 #include "rhythm/trust.h"
 
-static const double ASYSTOLE_S = 4;
 static const double SHORTEST_NOISE_S = 2;
 static const double BEAT_REACH_S = 0.25; /* its P and T waves are no noise */
 static const double MARK_REACH_S = 0.05;
-
-qrsnet_status qn_find_asystoles(const qn_screening *screening, const qn_span_list *explained,
-                                qn_span_list *asystoles)
-{
-    for (size_t i = 0; i < screening->count; i++) {
-        const int64_t mark = screening->marks[i], end = screening->quality[i].quiet_end;
-        if (screening->trusted[i] && (double)(end - mark) >= ASYSTOLE_S * screening->rate &&
-            qn_span_list_overlap(explained, mark + 1, end) == 0)
-            QN_TRY(qn_span_list_add(asystoles, mark + 1, end));
-    }
-    return QRSNET_OK;
-}
 
 typedef struct {
     qn_span span;
@@ -56,7 +44,7 @@ static qrsnet_status find_loud_gaps(const qn_screening *screening, qn_span_list 
                                                     screening->marks[i - 1] + reach);
         const int64_t end =
             i == screening->count ? (int64_t)screening->signal.length : screening->marks[i] - reach;
-        if ((double)(end - start) >= (i == 0 ? ASYSTOLE_S : SHORTEST_NOISE_S) * screening->rate)
+        if ((double)(end - start) >= (i == 0 ? QN_ASYSTOLE_S : SHORTEST_NOISE_S) * screening->rate)
             QN_TRY(qn_span_list_add(gaps, start, end));
     }
     return QRSNET_OK;

@@ -1,12 +1,8 @@
-/* What a stretch without trusted beats is: asystole, noise, or merely doubtful. */
+/* What a stretch without trusted beats is, if no episode explains it: noise, or merely doubtful. */
 #ifndef QN_RHYTHM_GAPS_H
 #define QN_RHYTHM_GAPS_H
 
 #include "rhythm/episodes.h"
-
-/* Each starts just after a trusted beat, and touches nothing that is `explained` otherwise. */
-qrsnet_status qn_find_asystoles(const qn_screening *screening, const qn_span_list *explained,
-                                qn_span_list *asystoles);
 
 /* Fills the empty list `beats` with the screened ones and their unusable spans. Long gaps that are
  * not quiet become noise, as do those between hopeless beats, and nothing that is `explained` by an

@@ -69,3 +69,13 @@ void qn_qrs_band_advance(qn_qrs_band *band, const qrsnet_signal *signal, size_t 
     qn_decimator_run(&band->decimator, qn_track_ecg(track), first, count, rows);
     filter(band, rows, count);
 }
+
+double qn_qrs_band_range(const double *centre)
+{
+    double low = 0, high = 0;
+    for (int i = -QN_BAND_QRS_REACH; i <= QN_BAND_QRS_REACH; i++) {
+        low = centre[i] < low ? centre[i] : low;
+        high = centre[i] > high ? centre[i] : high;
+    }
+    return high - low;
+}

@@ -3,14 +3,12 @@
 #include "core/error.h"
 #include "core/series.h"
 #include "core/signal.h"
-#include "core/unusable.h"
 #include "core/workers.h"
 #include "rhythm/qrs_band.h"
 
 #include <math.h>
 #include <string.h>
 
-static const double QUIET = 0.2; /* of the usual QRS range: a P wave is less, a small beat more */
 static const double SMALLEST_RANGE = 1e-140;
 static const double WARM_UP_S = 8; /* of the band, before a beat */
 static const float ALIKE = 0.97F;  /* no better twin is looked for */
@@ -21,7 +19,6 @@ enum {
     WIDTH = 32,
     SHIFT = 4, /* either way */
     SHIFTS = 2 * SHIFT + 1,
-    QRS_REACH = 10,
     GUARD = 15,       /* from a mark to where noise is measured */
     T_WAVE_REACH = 80 /* from a mark to where the lead must be quiet */
 };
@@ -63,31 +60,18 @@ static int64_t row_of(const reader *lead, size_t beat)
     return (int64_t)((double)(lead->marks[beat] - lead->origin) / lead->ratio) + QN_BAND_DELAY;
 }
 
-/* A few lost samples leave a lead connected. */
-static bool is_disconnected(const reader *lead, int64_t row)
-{
-    const qn_track *track = &lead->band->track;
-    const int64_t sample = (int64_t)((double)row * lead->ratio);
-    const uint8_t *faults = qn_tape_at(&track->faults, sample);
-    if (*faults != QRSNET_CAUSE_MISSING)
-        return *faults != 0;
-    for (int64_t i = 1; i <= (int64_t)(QN_BRIEF_GAP_S * track->rate); i++)
-        if (faults[i] == 0)
-            return false;
-    return true;
-}
-
 static void read_between_beats(reader *lead, int64_t end)
 {
     if (end <= lead->cursor)
         return;
-    const double bound = QUIET * lead->usual_range;
+    const double bound = QN_BAND_QUIET * lead->usual_range;
     const double *values = qn_tape_at(&lead->band->rows, lead->cursor);
     double squares = 0;
     for (int64_t row = lead->cursor; row < end; row++, values++) {
         squares += *values * *values;
         const bool is_loud = fabs(*values) >= (row - lead->last_row < T_WAVE_REACH ? 4 : 1) * bound;
-        if (lead->quiet_end == INT64_MAX && (is_loud || is_disconnected(lead, row)))
+        if (lead->quiet_end == INT64_MAX &&
+            (is_loud || qn_qrs_band_is_disconnected(lead->band, row)))
             lead->quiet_end = lead->origin + (int64_t)((double)row * lead->ratio);
     }
     lead->squares += squares;
@@ -169,12 +153,8 @@ static void compare_with_nearby(reader *lead, const double *centre)
 
 static void measure_range(reader *lead, const double *centre)
 {
-    double low = 0, high = 0, ranges[RANGES];
-    for (int i = -QRS_REACH; i <= QRS_REACH; i++) {
-        low = centre[i] < low ? centre[i] : low;
-        high = centre[i] > high ? centre[i] : high;
-    }
-    lead->ranges[lead->next % RANGES] = high - low;
+    double ranges[RANGES];
+    lead->ranges[lead->next % RANGES] = qn_qrs_band_range(centre);
     memcpy(ranges, lead->ranges, sizeof ranges);
     lead->usual_range = qn_series_median(ranges, qn_min_size(lead->next + 1, RANGES));
 }
@@ -185,7 +165,7 @@ static void read_beat(reader *lead)
     const double *centre = qn_tape_at(&lead->band->rows, row);
     end_interval(lead, mark);
     measure_range(lead, centre);
-    if (is_disconnected(lead, row)) {
+    if (qn_qrs_band_is_disconnected(lead->band, row)) {
         lead->nearby[lead->next % NEARBY] = (complex_shape){0};
     } else {
         if (lead->unit == 0 && lead->usual_range > SMALLEST_RANGE)

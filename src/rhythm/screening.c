@@ -11,7 +11,8 @@ qrsnet_status qn_screen(const qrsnet_signal *signal, double time_scale, const qr
                         bool has_confidences, size_t threads, qn_screening *screening)
 {
     const size_t count = qrsnet_beats_count(beats);
-    *screening = (qn_screening){.signal = *signal,
+    *screening = (qn_screening){.recorded = *signal,
+                                .signal = *signal,
                                 .time_scale = time_scale,
                                 .rate = signal->rate / time_scale,
                                 .beats = beats,

@@ -8,7 +8,8 @@
 #include <qrsnet/spool.h>
 
 typedef struct {
-    qrsnet_signal signal; /* the caller's, or a copy of it without its hum */
+    qrsnet_signal recorded; /* the caller's */
+    qrsnet_signal signal;   /* that, or a copy of it without its hum */
     double time_scale;
     double rate; /* over the time scale: every duration in this folder is a human's */
     const qrsnet_beats *beats;

@@ -18,9 +18,13 @@ static const float NOISY = 0.27F;
 static const float CALM = 0.2F;   /* the beats' timing can be believed */
 static const float CLEAN = 0.13F; /* even a beat like no other can be believed */
 
+static const float STILL = 0.08F;   /* of one side, and of the beat itself */
+static const float RESTLESS = 0.4F; /* of a wide one, in which a calmer moment may be chance */
+static const float MOST_HESITATION = 0.04F;
+static const float UNSURE = 0.25F; /* one beat adds no more to it */
+
 static const float LEAST_CONFIDENCE = 0.45F; /* of such a beat */
 static const float TWIN = 0.92F;             /* a similarity that noise seldom reaches */
-static const double NEIGHBOUR_REACH_S = 20;
 static const double EDGE_S = 0.15; /* nearer to an end of the signal, part of a beat is missing */
 
 static const double LONG_INTERVAL_S = 2;
@@ -32,9 +36,18 @@ static const double STEADY = 0.2; /* the most by which those intervals differ */
 static const float LEAST_MATCH = 0.85F;
 static const double MOST_LAG_S = 0.008; /* besides a sample */
 
-enum {
-    NEIGHBOURS = 9 /* to either side */
-};
+/* Up to so many beats to either side, within so many seconds. */
+typedef struct {
+    size_t beats;
+    double seconds;
+} neighbourhood;
+
+static const neighbourhood NEARBY = {9, 20}, WIDE = {48, 60};
+
+/* Means over a neighbourhood. */
+typedef struct {
+    float doubt, hesitation; /* the latter is the want of confidence alone */
+} misgivings;
 
 static float doubt_of(const qn_screening *screening, size_t beat, float similarity,
                       const float *confidences)
@@ -48,30 +61,58 @@ static float doubt_of(const qn_screening *screening, size_t beat, float similari
 }
 
 /* Noise often has a twin somewhere, but seldom at every turn, as a heart has. */
-static float doubt_around(const qn_screening *screening, size_t beat, const float *confidences)
+static misgivings look_around(const qn_screening *screening, size_t beat, neighbourhood reach,
+                              const float *confidences)
 {
-    const size_t end = qn_min_size(beat + NEIGHBOURS + 1, screening->count);
-    float sum = 0, count = 0;
-    for (size_t i = beat - qn_min_size(beat, NEIGHBOURS); i < end; i++) {
+    const size_t end = qn_min_size(beat + reach.beats + 1, screening->count);
+    float doubt = 0, hesitation = 0, count = 0;
+    for (size_t i = beat - qn_min_size(beat, reach.beats); i < end; i++) {
         const double apart = (double)(screening->marks[i] - screening->marks[beat]);
-        if (i != beat && fabs(apart) < NEIGHBOUR_REACH_S * screening->rate) {
-            sum += doubt_of(screening, i, screening->quality[i].recurrence, confidences);
+        if (i != beat && fabs(apart) < reach.seconds * screening->rate) {
+            doubt += doubt_of(screening, i, screening->quality[i].recurrence, confidences);
+            hesitation += confidences != NULL ? fminf(1 - confidences[i], UNSURE) : 0;
             count++;
         }
     }
-    return count > 0 ? sum / count : MOST_DOUBT;
+    return count > 0 ? (misgivings){doubt / count, hesitation / count}
+                     : (misgivings){MOST_DOUBT, 1};
+}
+
+/* Whether a clean beat ends or starts a clean stretch, so that noise on its other side is no
+ * matter. */
+static bool borders_on_stillness(const qn_screening *screening, size_t beat,
+                                 const float *confidences)
+{
+    if (doubt_of(screening, beat, screening->quality[beat].recurrence, confidences) >= STILL)
+        return false;
+    const size_t half = NEARBY.beats / 2;
+    const neighbourhood side = {half, NEARBY.seconds / 2};
+    return (beat > 2 * half &&
+            look_around(screening, beat - half - 1, side, confidences).doubt < STILL) ||
+           (beat + 2 * half + 1 < screening->count &&
+            look_around(screening, beat + half + 1, side, confidences).doubt < STILL);
+}
+
+static bool is_trusted(const qn_screening *screening, size_t beat, misgivings nearby,
+                       const float *confidences)
+{
+    if (doubt_of(screening, beat, screening->quality[beat].similarity, confidences) >= MOST_DOUBT)
+        return nearby.doubt < CLEAN &&
+               (confidences == NULL || confidences[beat] > LEAST_CONFIDENCE);
+    return nearby.doubt < CLEAN ||
+           (nearby.doubt < NOISY && nearby.hesitation < MOST_HESITATION &&
+            look_around(screening, beat, WIDE, confidences).doubt < RESTLESS);
 }
 
 void qn_trust_beats(qn_screening *screening, bool has_confidences)
 {
     const float *confidences = has_confidences ? qrsnet_beats_confidences(screening->beats) : NULL;
     for (size_t i = 0; i < screening->count; i++) {
-        const float around = screening->doubt_around[i] = doubt_around(screening, i, confidences);
-        const bool is_sure = confidences == NULL || confidences[i] > LEAST_CONFIDENCE;
-        screening->trusted[i] =
-            doubt_of(screening, i, screening->quality[i].similarity, confidences) < MOST_DOUBT
-                ? around < NOISY
-                : around < CLEAN && is_sure;
+        const misgivings nearby = look_around(screening, i, NEARBY, confidences);
+        const bool is_spared =
+            nearby.doubt >= CLEAN && borders_on_stillness(screening, i, confidences);
+        screening->doubt_around[i] = is_spared ? CLEAN : nearby.doubt;
+        screening->trusted[i] = is_spared || is_trusted(screening, i, nearby, confidences);
     }
 }
 

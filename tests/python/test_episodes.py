@@ -119,6 +119,30 @@ def test_an_asystole_at_the_end_needs_a_quiet_connected_lead(ending, expected):
     assert list(analysis.episodes["end"]) == [len(signal)] * len(expected)
 
 
+def standstill(*bumps):
+    """Sinus rhythm and 10 s without it, with bumps of (seconds into those, width, height)."""
+    t = np.arange(10 * FS) / FS
+    rest = np.random.default_rng(0).normal(0, 0.006, len(t))
+    for centre, width, height in bumps:
+        rest += height * np.exp(-0.5 * ((t - centre) / width) ** 2)
+    return np.append(draw(REST, FS)[0], rest)
+
+
+@pytest.mark.parametrize(
+    ("bumps", "seconds"),
+    [
+        ([(0.6, 0.03, 0.5), (1.1, 0.05, -0.7)], 8.8),
+        ([(at, 0.002, 1.5) for at in np.arange(0.4, 10, 0.8)], 10.7),
+        ([(0.3, 0.02, 8)], None),
+    ],
+    ids=["odd last beats", "pacing without capture", "a jolt"],
+)
+def test_an_asystole_need_not_follow_its_trusted_beat_at_once(bumps, seconds):
+    episodes = qrsnet.analyze(standstill(*bumps), FS).episodes
+    found = episodes[episodes["kind"] == "asystole"]["seconds"]
+    assert list(found) == pytest.approx([seconds] if seconds else [], abs=0.5)
+
+
 @pytest.fixture(scope="module")
 def arrest():
     before = draw(REST, FS)[0]

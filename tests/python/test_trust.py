@@ -205,11 +205,19 @@ def test_false_beats_do_not_make_the_true_ones_look_ectopic(data):
     assert (summary["vt_runs"], summary["pauses"]) == (0, 0)
 
 
+def test_clean_beats_are_trusted_up_to_the_edge_of_noise(sinus):
+    signal, beats = sinus
+    onset = beats[40] + FS // 2
+    noisy = np.append(signal[:onset], signal[onset:] + 0.7 * motion(len(signal) - onset))
+    found = qrsnet.analyze(noisy, FS).beats
+    assert found["trusted"][:40].all() and found["trusted"][45:].mean() < 0.1
+
+
 def test_the_noise_stress_test_has_no_pause_and_no_dangerous_rhythm(data, splits):
     for name in splits["nstdb"]["test"]:
         record = read_record(data / "nstdb" / name).one_lead()
         summary = qrsnet.analyze(record.ecg, 360).summary
-        assert 0.75 < summary["rmssd_ms"] / reference_rmssd(record) < 1.15, name
+        assert 0.85 < summary["rmssd_ms"] / reference_rmssd(record) < 1.15, name
         assert [summary[key] for key in ("pauses", "af_s", "vf_s")] == [0, 0, 0], name
         assert summary["vt_runs"] == 0, name
 
@@ -220,4 +228,4 @@ def test_recorded_noise_alone_makes_no_finding(data, name, channel):
     analysis = qrsnet.analyze(qrsnet.read(data / "nstdb" / name, channel=channel).ecg, 360)
     assert (len(analysis.pauses), len(analysis.episodes)) == (0, 0)
     assert any("unusable or not trusted" in warning for warning in analysis.warnings)
-    assert analysis.beats["trusted"].sum() <= (93 if name == "em" else 0)  # its strides can pass
+    assert analysis.beats["trusted"].sum() <= (15 if name == "em" else 0)  # its strides can pass
