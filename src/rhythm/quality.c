@@ -9,6 +9,7 @@
 #include <math.h>
 #include <string.h>
 
+static const double JOLT = 4; /* usual ranges: no beat, but an electrode that comes loose */
 static const double SMALLEST_RANGE = 1e-140;
 static const double WARM_UP_S = 8; /* of the band, before a beat */
 static const float ALIKE = 0.97F;  /* no better twin is looked for */
@@ -177,7 +178,8 @@ static void read_beat(reader *lead)
     lead->next++;
     lead->last_row = row;
     lead->cursor = row + GUARD;
-    lead->quiet_end = INT64_MAX;
+    const bool is_jolt = lead->ranges[(lead->next - 1) % RANGES] > JOLT * lead->usual_range;
+    lead->quiet_end = is_jolt ? mark : INT64_MAX;
     lead->squares = lead->counted = 0;
 }
 
