@@ -1,6 +1,5 @@
 """The built-in delineator: a small U-Net that labels one lead at 125 rows a second."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -9,21 +8,23 @@ import torch
 from torch import nn
 
 from qrsnet.stages.waves import WAVE_CLASSES, delineator_input
-from training.data.splits import split
+from training.data.labels import with_labels
+from training.data.splits import built_in_training
 from training.export import load_weights
 from training.job import Job
 from training.muon import Muon
-from training.waves import leads
+from training.waves import holter, leads
 from training.waves.recipe import optimise, write_model
 from training.waves.windows import Windows, noise_records, recorded_noise
 
-STEPS = 21000
+STEPS = 42000
 LAST_STAGE = 7  # the last seventh of the steps
 BATCH = 16
 WINDOW = 1280  # samples
 WITHOUT_P = 0.16
 RESHAPED = 0.6
-WIDTHS = (32, 48, 48, 64, 64)  # channels at 125, 62.5, ... rows a second
+WIDTHS = (32, 32, 48, 48)  # channels at 62.5, 31.25, ... rows a second
+HANDHELD = 500  # records of each rhythm
 QTDB_SLACK = 0.008  # seconds; its marks serve two leads at once, so fit neither exactly
 
 
@@ -36,9 +37,9 @@ class Residual(nn.Module):
         return x + torch.relu(self.convolution(x))
 
 
-def _halve(inputs: int, outputs: int, kernel: int) -> nn.Module:
-    halving = nn.Conv1d(inputs, outputs, kernel, stride=2, padding=kernel // 2 - 1)
-    return nn.Sequential(halving, nn.ReLU(inplace=True), Residual(outputs))
+def _shorten(inputs: int, outputs: int, kernel: int, stride: int) -> nn.Module:
+    strided = nn.Conv1d(inputs, outputs, kernel, stride, padding=(kernel - stride) // 2)
+    return nn.Sequential(strided, nn.ReLU(inplace=True), Residual(outputs))
 
 
 def _merge(width: int) -> nn.Module:
@@ -49,12 +50,12 @@ class Delineator(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         levels = list(pairwise(WIDTHS))
-        self.stem = _halve(1, WIDTHS[0], 12)
-        self.down = nn.ModuleList(_halve(fine, coarse, 4) for fine, coarse in levels)
+        self.stem = _shorten(1, WIDTHS[0], 20, 4)
+        self.down = nn.ModuleList(_shorten(fine, coarse, 4, 2) for fine, coarse in levels)
         self.context = nn.Sequential(*(Residual(WIDTHS[-1], dilation) for dilation in (2, 4, 8, 3)))
         self.up = nn.ModuleList(nn.ConvTranspose1d(coarse, fine, 2, 2) for fine, coarse in levels)
         self.merge = nn.ModuleList(_merge(fine) for fine, _ in levels)
-        self.head = nn.Conv1d(WIDTHS[0], len(WAVE_CLASSES), 1)
+        self.head = nn.ConvTranspose1d(WIDTHS[0], len(WAVE_CLASSES), 2, 2)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         skips = [self.stem(x)]
@@ -66,16 +67,24 @@ class Delineator(nn.Module):
         return torch.softmax(self.head(x), dim=1)
 
 
-def public_sources(
-    ludb: Sequence[Path], qtdb: Sequence[Path], mitdb: Sequence[Path]
-) -> leads.Sources:
-    holter = [lead for record in mitdb for lead in leads.arrhythmia(record)]
-    return [
+def public_sources() -> tuple[leads.Sources, list[Path]]:
+    """The leads with their shares, and the records that they come from."""
+    ludb, qtdb, mitdb, svdb = map(built_in_training, ("ludb", "qtdb", "mitdb", "svdb"))
+    labelled = list(with_labels("cinc2017", "train"))
+    sinus, fibrillating = (
+        [path for path, row in labelled if row["label"] == label][:HANDHELD] for label in "NA"
+    )
+    mit = [lead for record in mitdb for lead in holter.arrhythmia(record, expect_p=True)]
+    sources: leads.Sources = [
         (11, [lead for record in ludb for lead in leads.by_lead(record)]),
-        (4, [lead for record in qtdb for lead in leads.qtdb(record, QTDB_SLACK)]),
-        (0.8, holter),
-        (1.2, [lead for lead in holter if leads.often_without_p(lead)]),
+        (5, [lead for record in qtdb for lead in leads.qtdb(record, QTDB_SLACK)]),
+        (1, mit),
+        (0.7, [lead for lead in mit if holter.often_without_p(lead)]),
+        (1, [lead for record in svdb for lead in holter.arrhythmia(record, expect_p=True)]),
+        (0.4, [lead for record in sinus for lead in holter.handheld(record, False)]),
+        (0.9, [lead for record in fibrillating for lead in holter.handheld(record, True)]),
     ]
+    return sources, ludb + qtdb + mitdb + svdb + sinus + fibrillating + noise_records()
 
 
 def train(job: Job) -> None:
@@ -83,9 +92,7 @@ def train(job: Job) -> None:
         records = job.user_records()
         sources: leads.Sources = [(1, leads.users_own(job))]
     else:
-        splits = [split(database, "train") for database in ("ludb", "qtdb", "mitdb")]
-        records = [record for part in splits for record in part] + noise_records()
-        sources = public_sources(*splits)
+        sources, records = public_sources()
     noises = [] if job.records else recorded_noise()
     windows = Windows(sources, noises, delineator_input, WINDOW, BATCH, WITHOUT_P, RESHAPED)
     torch.manual_seed(job.seed)
@@ -101,4 +108,4 @@ def train(job: Job) -> None:
     optimizer = Muon(network.parameters(), lr=5e-4, weight_decay=0.1)
     later = replace(job, seed=job.seed + 1)
     optimise(network, optimizer, windows, later, last_steps, "delineator-last.pt")
-    write_model(network, "builtin", WINDOW, records, job)
+    write_model(network, "builtin2", WINDOW, records, job)

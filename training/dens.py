@@ -1,12 +1,14 @@
-"""DENS-ECG (Peimankar and Puthusserypady, 2021): three convolutions, two bidirectional LSTMs.
+"""DENS-ECG (Peimankar and Puthusserypady, 2021): three convolutions, two bidirectional LSTMs."""
 
-A step of the whole network takes seconds on a processor. So one with a fifth of the LSTM units
-learns first, is widened without changing what it computes (Chen et al., 2016), and trains on.
-"""
-
+import copy
+import itertools
+import logging
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import torch
 from torch import nn
 
@@ -15,13 +17,17 @@ from training.data.splits import split
 from training.export import load_weights
 from training.job import Job
 from training.muon import Muon
-from training.waves import leads
+from training.waves import holter, leads
+from training.waves.fast import accelerated
+from training.waves.loss import partial_label_loss
 from training.waves.recipe import optimise, write_model
 from training.waves.windows import Windows, noise_records, recorded_noise
 
-STEPS = 350
-WIDE_SHARE = 0.01  # of the steps
-WIDENING = 5
+STEPS = 1000  # on a user's records
+EPOCH = 160  # batches: about as many samples as the cardiologists marked
+PATIENCE = 3  # epochs
+RATE, DECAY = 4e-3, 0.8  # the latter an epoch
+VALIDATION_BATCHES = 24
 BATCH = 16
 WINDOW = 400  # samples
 CHUNK = 1000
@@ -55,50 +61,54 @@ def _remember_longer(bias: torch.Tensor) -> None:
     entry.copy_(-keep)
 
 
-def widened(narrow: Dens) -> Dens:
-    """Copies each LSTM unit, and shares its outgoing weights unevenly among the copies."""
-
-    def share_out(weight: torch.Tensor) -> torch.Tensor:
-        shares = torch.randn(*weight.shape, WIDENING) * 0.3
-        return (weight[..., None] * (1 + shares - shares.mean(-1, True)) / WIDENING).flatten(1)
-
-    weights = narrow.state_dict()
-    for name, tensor in weights.items():
-        if name.startswith(("first", "second")):
-            weights[name] = tensor.repeat_interleave(WIDENING, 0)
-        if name.startswith(("first.weight_hh", "second.weight", "head.weight")):
-            weights[name] = share_out(weights[name])
-    wide = Dens(narrow.second.hidden_size * WIDENING)
-    wide.load_state_dict(weights)
-    return wide
-
-
 def public_sources(records: Sequence[Path]) -> leads.Sources:
     """The cardiologists' waves and, for the ectopic beats that they skipped, the beat marks."""
     with_beats = [record for record in records if record.with_suffix(".atr").exists()]
     return [
         (3, [lead for record in records for lead in leads.qtdb(record, slack=0)]),
-        (1, [lead for record in with_beats for lead in leads.arrhythmia(record)]),
+        (1, [lead for record in with_beats for lead in holter.arrhythmia(record)]),
     ]
 
 
+def train_until_no_gain(network: Dens, windows: Windows, validation: Windows, job: Job) -> None:
+    """Leaves `network` with the weights of the epoch whose validation loss was lowest."""
+    rng = np.random.default_rng(job.seed)
+    batches = [validation.batch(rng) for _ in range(VALIDATION_BATCHES)]
+    optimizer = Muon(network.parameters(), RATE)
+    lowest, best_epoch, best = math.inf, 0, network.state_dict()
+    for epoch in itertools.count(1):
+        optimizer.param_groups[0]["lr"] = RATE * DECAY ** (epoch - 1)
+        seeded = replace(job, seed=1000 * job.seed + epoch)
+        optimise(network, optimizer, windows, seeded, EPOCH, f"dens-{epoch}.pt", lambda _: 1)
+        with torch.no_grad(), accelerated(network):
+            loss = float(np.mean([partial_label_loss(network(x), y) for x, y in batches]))
+        logging.getLogger("training").info("epoch %d: validation loss %.4f", epoch, loss)
+        if loss < lowest:
+            lowest, best_epoch, best = loss, epoch, copy.deepcopy(network.state_dict())
+        elif epoch - best_epoch == PATIENCE:
+            break
+    network.load_state_dict(best)
+
+
 def train(job: Job) -> None:
-    records = job.user_records() if job.records else split("qtdb", "train")
+    """A run of a given length, or on a user's records, is not validated."""
+    torch.manual_seed(job.seed)
+    network = Dens()
+    if job.start_from:
+        load_weights(network, job.start_from)
     if job.records:
+        records, validating = job.user_records(), []
         windows = Windows([(1, leads.users_own(job))], [], dens_input, WINDOW, BATCH)
     else:
+        validating = split("qtdb", "train")[::5]
+        records = [record for record in split("qtdb", "train") if record not in validating]
         windows = Windows(public_sources(records), recorded_noise(), dens_input, WINDOW, BATCH)
-        records += noise_records()
-    steps = STEPS if job.steps is None else job.steps
-    torch.manual_seed(job.seed)
-    if job.start_from:
-        network = Dens()
-        load_weights(network, job.start_from)
+        records += validating + noise_records()
+    if validating and job.steps is None:
+        marked = [lead for record in validating for lead in leads.qtdb(record, slack=0)]
+        validation = replace(windows, sources=[(1, marked)], calm=1)
+        train_until_no_gain(network, windows, validation, job)
     else:
-        narrow, narrow_steps = Dens(125 // WIDENING), int(steps * (1 - WIDE_SHARE))
-        optimizer = Muon(narrow.parameters(), lr=1e-2)
-        optimise(narrow, optimizer, windows, job, narrow_steps, "dens-narrow.pt")
-        torch.manual_seed(job.seed)
-        network, steps = widened(narrow), steps - narrow_steps
-    optimise(network, torch.optim.Adam(network.parameters(), 2e-5), windows, job, steps, "dens.pt")
+        optimizer = Muon(network.parameters(), 1e-4 if job.start_from else RATE)
+        optimise(network, optimizer, windows, job, job.steps or STEPS, "dens.pt")
     write_model(network, "dens", CHUNK, records, job)

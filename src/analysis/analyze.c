@@ -5,6 +5,7 @@
 #include "core/signal.h"
 #include "core/sized.h"
 #include "tasks/classify.h"
+#include "tasks/delineate.h"
 #include "tasks/methods.h"
 
 #include <qrsnet/detect.h>
@@ -56,8 +57,7 @@ static qrsnet_status run(const qrsnet_signal *signal, const qrsnet_analyze_optio
     SHARE_OPTIONS(delineate, options, &part);
     delineate.lead = options->lead;
     qn_next_part(&part, 0.99);
-    QN_TRY(qrsnet_delineate(options->delineator, &screening->signal, screening->marks,
-                            screening->count, &delineate, &analysis->waves));
+    QN_TRY(qn_delineate_screened(options->delineator, screening, &delineate, &analysis->waves));
     QN_TRY(qn_sum_up_waves(analysis));
     qn_warn(analysis, screening, options);
     QN_TRY(qn_signal_status(&screening->signal));

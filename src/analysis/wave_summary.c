@@ -13,8 +13,6 @@ static void revise_waves(qrsnet_analysis *analysis)
     for (size_t i = 0; i < analysis->summary.beats; i++) {
         if (qn_span_list_holds(&by_kind[QRSNET_EPISODE_VF], marks[i]))
             qn_waves_drop(analysis->waves, i, QRSNET_POINT_T_OFF);
-        else if (qn_span_list_holds(&by_kind[QRSNET_EPISODE_AF], marks[i]))
-            qn_waves_drop(analysis->waves, i, QRSNET_POINT_P_OFF);
         const double rr =
             analysis->known[i] ? (double)(marks[i] - marks[i - 1]) / analysis->rate : NAN;
         qn_waves_measure(analysis->waves, i, rr, analysis->rate);

@@ -71,3 +71,5 @@ static void release(void *state)
 
 const qn_wave_method qn_builtin_delineator = {qn_delineator_input, create, run, release,
                                               .any_rate = false};
+const qn_wave_method qn_builtin2_delineator = {qn_delineator_input, create, run, release,
+                                               .compares_p_waves = true};

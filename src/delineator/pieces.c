@@ -91,8 +91,10 @@ static qrsnet_status read_piece(const plan *job, workspace *own, qn_piece *piece
 {
     piece->origin = piece->first - qn_min_size(piece->first, job->margin);
     piece->step = job->rate / QRSNET_WAVE_RATE;
-    piece->lead = (qn_labelled_lead){
-        .samples = own->samples, .probabilities = own->probabilities, .rate = QRSNET_WAVE_RATE};
+    piece->lead = (qn_labelled_lead){.samples = own->samples,
+                                     .probabilities = own->probabilities,
+                                     .rate = QRSNET_WAVE_RATE,
+                                     .compares_p_waves = job->method->compares_p_waves};
     const size_t count = qn_min_size(piece->end + job->margin, job->signal->length) - piece->origin;
     QN_TRY(qrsnet_resampled_length(count, job->rate, QRSNET_WAVE_RATE, &piece->lead.length));
 

@@ -11,6 +11,7 @@
 
 enum {
     INTERVAL_COUNT = QRSNET_INTERVAL_QTC_FRIDERICIA + 1,
+    COMPARED_NEIGHBOURS = 4,
     READ_BLOCK = 256
 };
 
@@ -118,15 +119,14 @@ void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_piece
 {
     for (size_t row = first; row < end; row++) {
         const double beat = place_in(piece, waves, row, 0);
-        const double neighbours[] = {
-            place_in(piece, waves, row, -1), place_in(piece, waves, row, 1),
-            place_in(piece, waves, row, -2), place_in(piece, waves, row, 2)};
-        double points[QN_POINT_COUNT];
-        qn_find_waves(&piece->lead, neighbours[0], beat, neighbours[1], points);
+        double neighbours[QN_WAVE_NEIGHBOURS], points[QN_POINT_COUNT];
+        for (int i = 0; i < QN_WAVE_NEIGHBOURS; i++)
+            neighbours[i] = place_in(piece, waves, row, (i % 2 == 0 ? -1 : 1) * (i / 2 + 1));
+        qn_find_waves(&piece->lead, beat, neighbours, points);
         if (piece->lead_count > 1) {
             qn_lead_view *views = piece->views + (row - first) * piece->lead_count;
             memcpy(views[piece->lead_index].points, points, sizeof points);
-            qn_judge_view(&piece->lead, beat, neighbours, sizeof neighbours / sizeof *neighbours,
+            qn_judge_view(&piece->lead, beat, neighbours, COMPARED_NEIGHBOURS,
                           &views[piece->lead_index]);
             if (piece->lead_index + 1 < piece->lead_count)
                 continue;

@@ -2,6 +2,8 @@
  * it. The QRS complex comes first; P and T are looked for between it and its neighbours. */
 #include "delineator/waves.h"
 
+#include "core/series.h"
+
 #include <math.h>
 #include <stdbool.h>
 
@@ -23,6 +25,11 @@ static const wave_rules T_RULES = {QN_T_WAVE, 0.8, 0.3F, 0.04, 0.06, 0.04, 0.016
 static const double BEAT_TOLERANCE = 0.05; /* how far outside its QRS complex a beat may lie */
 static const double LONGEST_DIP = 0.04;    /* at a probability of 0, without ending the wave */
 static const double SURE_COMPLEX = 0.04;   /* of QRS, to stand for a beat that was not listed */
+
+/* A sinus P wave keeps its place before the beats, and an f wave does not. So the less is asked of
+ * one, the likelier P is in that place in the better half of the beats nearby. */
+static const double SUPPORT_REACH = 2.5, SUPPORT_GAIN = 2;
+static const float LONE_P = 0.8F, LEAST_P = 0.1F;
 
 /* Samples `first` to `last`, inclusive. Empty if `last` is below `first`. */
 typedef struct range {
@@ -178,6 +185,27 @@ static double place_peak(const qn_labelled_lead *lead, range wave, ptrdiff_t rea
     return (double)furthest;
 }
 
+static float p_threshold(const qn_labelled_lead *lead, double beat, const double *neighbours,
+                         range within)
+{
+    if (!lead->compares_p_waves || within.last < within.first)
+        return P_RULES.threshold;
+    const double lead_time = beat - (double)likeliest(lead, QN_P_WAVE, within);
+    double chances[QN_WAVE_NEIGHBOURS], sum = 0;
+    size_t count = 0;
+    for (size_t i = 0; i < QN_WAVE_NEIGHBOURS; i++)
+        if (fabs(neighbours[i] - beat) < SUPPORT_REACH * lead->rate &&
+            is_seen(lead, lround(neighbours[i] - lead_time)))
+            chances[count++] = chance(lead, lround(neighbours[i] - lead_time), QN_P_WAVE);
+    if (count == 0)
+        return P_RULES.threshold;
+    qn_sort_series(chances, count);
+    for (size_t i = count / 2; i < count; i++)
+        sum += chances[i];
+    const size_t summed = count - count / 2;
+    return fmaxf(LONE_P - (float)(SUPPORT_GAIN * sum / (double)summed), LEAST_P);
+}
+
 static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, range within,
                       double wave[3])
 {
@@ -208,9 +236,10 @@ static range seen_around(const qn_labelled_lead *lead, ptrdiff_t centre, double 
     return seen;
 }
 
-void qn_find_waves(const qn_labelled_lead *lead, double previous, double beat, double next,
-                   double points[QN_POINT_COUNT])
+void qn_find_waves(const qn_labelled_lead *lead, double beat,
+                   const double neighbours[QN_WAVE_NEIGHBOURS], double points[QN_POINT_COUNT])
 {
+    const double previous = neighbours[0], next = neighbours[1];
     for (int point = 0; point < QN_POINT_COUNT; point++)
         points[point] = NAN;
     const ptrdiff_t centre = lround(beat);
@@ -230,8 +259,13 @@ void qn_find_waves(const qn_labelled_lead *lead, double previous, double beat, d
     const double latest = fmin(next, qrs[2] + T_RULES.reach * lead->rate);
     range before = {clear_until(lead, onset, earliest, -1), onset - 1};
     /* Of several P waves, as in a block, the last is the one that was conducted. */
-    while (find_wave(lead, &P_RULES, before, &points[QRSNET_POINT_P_ON]))
+    wave_rules rules = P_RULES;
+    for (;;) {
+        rules.threshold = p_threshold(lead, beat, neighbours, before);
+        if (!find_wave(lead, &rules, before, &points[QRSNET_POINT_P_ON]))
+            break;
         before.first = lround(points[QRSNET_POINT_P_OFF]) + samples_in(lead, P_RULES.doubt);
+    }
     const range after = {end + 1, clear_until(lead, end, latest, 1)};
     find_wave(lead, &T_RULES, after, &points[QRSNET_POINT_T_ON]);
 }

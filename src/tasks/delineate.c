@@ -1,4 +1,6 @@
 /* The public calls: a method scores leads piece by piece, and each beat's waves are read off. */
+#include "tasks/delineate.h"
+
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/signal.h"
@@ -92,6 +94,52 @@ static void fill_rows(void *waves, const qn_piece *piece)
     qn_waves_fill(waves, rows_before(waves, piece->first), rows_before(waves, piece->end), piece);
 }
 
+/* `screening` may be NULL. */
+static qrsnet_status fill_table(const qrsnet_model *model, request call,
+                                const qn_screening *screening, qrsnet_waves *waves)
+{
+    if (screening != NULL)
+        call.signal = screening->signal;
+    const qn_piece_reader reader = {waves, count_beats, fill_rows};
+    QN_TRY(score(model, &call, &reader));
+    for (size_t i = 0; screening != NULL && i < screening->count; i++)
+        if (qn_span_list_holds(&screening->af, screening->marks[i]))
+            qn_waves_drop(waves, i, QRSNET_POINT_P_OFF);
+    return qn_signal_status(&call.signal);
+}
+
+/* The caller's beats may be any detector's, so the signal alone says which to trust. */
+static qrsnet_status screen(const request *call, const qrsnet_waves *waves, qrsnet_beats **beats,
+                            qn_screening *screening)
+{
+    QN_TRY(qn_check_wave_rate(call->signal.rate / call->options.time_scale));
+    QN_TRY(qrsnet_beats_create(beats));
+    for (size_t i = 0; i < qrsnet_waves_count(waves); i++)
+        QN_TRY(qrsnet_beats_add(*beats, qrsnet_waves_points(waves, QRSNET_POINT_BEAT)[i], 1));
+    return qn_screen(&call->signal, call->options.time_scale, *beats, false, call->options.threads,
+                     screening);
+}
+
+static qrsnet_status screen_and_fill(const qrsnet_model *model, request call, qrsnet_waves *waves)
+{
+    const qn_method *method = NULL;
+    QN_TRY(qn_accept_delineator(&model, &method));
+    if (!method->knows_rhythm)
+        return fill_table(model, call, NULL, waves);
+    if (call.options.lead != QRSNET_ALL_LEADS) {
+        call.signal = qn_signal_lead(&call.signal, call.options.lead);
+        call.options.lead = 0;
+    }
+    qrsnet_beats *beats = NULL;
+    qn_screening screening = {0};
+    qrsnet_status status = screen(&call, waves, &beats, &screening);
+    if (status == QRSNET_OK)
+        status = fill_table(model, call, &screening, waves);
+    qn_screening_release(&screening);
+    qrsnet_beats_free(beats);
+    return status;
+}
+
 qrsnet_status qrsnet_delineate(const qrsnet_model *model, const qrsnet_signal *signal,
                                const int64_t *beats, size_t beat_count,
                                const qrsnet_delineate_options *options, qrsnet_waves **waves)
@@ -103,8 +151,16 @@ qrsnet_status qrsnet_delineate(const qrsnet_model *model, const qrsnet_signal *s
     qrsnet_waves *made = NULL;
     QN_TRY(accept_request(signal, options, &call));
     QN_TRY(qn_waves_create(beats, beat_count, call.signal.length, &made));
-    const qn_piece_reader reader = {made, count_beats, fill_rows};
-    return conclude(score(model, &call, &reader), &call, made, waves);
+    return conclude(screen_and_fill(model, call, made), &call, made, waves);
+}
+
+qrsnet_status qn_delineate_screened(const qrsnet_model *model, const qn_screening *screening,
+                                    const qrsnet_delineate_options *options, qrsnet_waves **waves)
+{
+    const request call = {screening->signal, *options};
+    qrsnet_waves *made = NULL;
+    QN_TRY(qn_waves_create(screening->marks, screening->count, call.signal.length, &made));
+    return conclude(fill_table(model, call, screening, made), &call, made, waves);
 }
 
 /* Interpolates a piece's probabilities to the caller's samples. */
@@ -174,7 +230,7 @@ qrsnet_status qrsnet_waves_from_probabilities(const float *probabilities,
         return conclude(QRSNET_ERROR_MEMORY, &call, made, waves);
     qn_signal_read(&call.signal, call.options.lead, 0, length, samples);
     const qn_piece whole = {
-        .lead = {samples, probabilities, length, rate, false}, .step = 1, .lead_count = 1};
+        .lead = {samples, probabilities, length, rate, false, false}, .step = 1, .lead_count = 1};
     qn_waves_fill(made, 0, beat_count, &whole);
     qn_free(samples);
     return conclude(QRSNET_OK, &call, made, waves);

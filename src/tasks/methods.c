@@ -16,7 +16,8 @@ static const qn_stream_method live = {qn_live_stream_create, .checks_height = tr
 static const qn_method methods[] = {
     {"builtin", .stream = &first_cascade, .delineate = &qn_builtin_delineator,
      .classify = qn_classify_builtin},
-    {"builtin2", .classify = qn_classify_builtin2, .knows_rhythm = true},
+    {"builtin2", .delineate = &qn_builtin2_delineator, .classify = qn_classify_builtin2,
+     .knows_rhythm = true},
     {"cascade", .stream = &cascade},
     {"custom", .whole_lead = {qn_custom, .keeps_unit = true}, .delineate = &qn_custom_delineator,
      .classify = qn_classify_custom},

@@ -14,7 +14,8 @@ typedef struct {
     qn_whole_lead_method whole_lead;
     const qn_wave_method *delineate;
     qn_classify_fn *classify;
-    bool knows_rhythm; /* the beats are screened first: hum is taken out, and none is S inside AF */
+    /* The beats are screened first: hum is taken out, and inside AF none is S or has a P wave. */
+    bool knows_rhythm;
     /* The beats to classify, where the method prescribes its own detector. */
     qrsnet_status (*find_peaks)(const qrsnet_model *model, const qrsnet_signal *signal,
                                 qrsnet_beats **beats);

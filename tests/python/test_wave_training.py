@@ -1,5 +1,7 @@
 """The recipes of the two delineators."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import torch
@@ -9,9 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qrsnet import Model, write_annotations
 from training import delineator, dens
 from training.job import Job
-from training.waves import atria, leads, marks, reshape
+from training.waves import atria, holter, leads, marks, reshape
 from training.waves.fast import accelerated
-from training.waves.windows import partial_label_loss
+from training.waves.loss import missing_p_loss, partial_label_loss
 
 BEATS = np.arange(150, 2400, 200)
 
@@ -70,6 +72,24 @@ def test_the_loss_counts_every_allowed_class():
     assert partial_label_loss(probabilities, labels).item() == pytest.approx(expected, abs=1e-4)
 
 
+def test_a_sinus_beat_is_known_to_have_a_p_wave_unless_it_is_early(record):
+    beats = BEATS.copy()
+    beats[3] -= 80
+    symbols = ["V" if index == 6 else "N" for index in range(len(beats))]
+    write_annotations(record.with_suffix(".atr"), beats, symbol=symbols)
+    (lead,) = holter.arrhythmia(record, expect_p=True)
+    assert list(np.flatnonzero(lead.labels[beats - 40] & leads.HOLDS_P == 0)) == [0, 3, 6]
+
+
+@pytest.mark.parametrize(("p_rows", "chance"), [(slice(70, 80), 0.9), (slice(30, 40), 0)])
+def test_only_a_p_wave_inside_its_stretch_counts(p_rows, chance):
+    probabilities, labels = torch.zeros(1, 4, 128), torch.full((1, 256), leads.ANY)
+    probabilities[0, 1, p_rows] = 0.9
+    labels[0, 120:200] |= leads.HOLDS_P
+    expected = -4 * np.log(chance + 0.01) / 80
+    assert missing_p_loss(probabilities, labels).item() == pytest.approx(expected, rel=1e-3)
+
+
 @pytest.mark.parametrize("make", [delineator.Delineator, lambda: dens.Dens(4)])
 def test_the_faster_layers_give_pytorchs_gradients(make):
     torch.manual_seed(0)
@@ -85,12 +105,19 @@ def test_the_faster_layers_give_pytorchs_gradients(make):
         assert_allclose(gradients(), expected, rtol=1e-3, atol=1e-6)
 
 
-def test_widening_reaches_the_papers_size_and_changes_no_output():
-    torch.manual_seed(0)
-    narrow, inputs = dens.Dens(25).eval(), 5 * torch.randn(1, 1, 40)
-    wide = dens.widened(narrow).eval()
-    assert sum(p.numel() for p in wide.parameters() if p.requires_grad) == 1_416_044
-    assert_allclose(wide(inputs).detach(), narrow(inputs).detach(), atol=1e-6)
+def test_dens_has_the_papers_size():
+    assert sum(p.numel() for p in dens.Dens().parameters() if p.requires_grad) == 1_416_044
+
+
+def test_dens_stops_three_epochs_after_its_best_and_keeps_that(tmp_path, monkeypatch):
+    network, losses = dens.Dens(2), iter([5, 3, 4, 2, 2.5, 3, 2.1, 1])
+    windows = SimpleNamespace(batch=lambda _: (torch.zeros(1, 1, 8), None))
+    monkeypatch.setattr(dens, "VALIDATION_BATCHES", 1)
+    monkeypatch.setattr(dens, "optimise", lambda *_: network.head.bias.detach().add_(1))
+    monkeypatch.setattr(dens, "partial_label_loss", lambda *_: next(losses))
+    network.head.bias.detach().zero_()
+    dens.train_until_no_gain(network, windows, windows, Job(tmp_path, tmp_path))
+    assert network.head.bias.tolist() == [4] * 4 and list(losses) == [1]
 
 
 @pytest.mark.parametrize(("recipe", "name"), [(delineator, "delineator"), (dens, "dens")])

@@ -14,6 +14,7 @@ from .marks import ABSENT, Samples, Waves
 
 NONE, P, QRS, T = 1, 2, 4, 8  # a bit for each of the network's outputs
 ANY = NONE | P | QRS | T
+HOLDS_P = 16  # marks a stretch that has a P wave somewhere in it
 
 Labels = NDArray[np.uint8]
 
@@ -33,7 +34,7 @@ class WaveLead:
 Sources = list[tuple[float, list[WaveLead]]]  # leads, with their share of the windows
 
 
-def _around(labels: Labels, centre: int, before: float, after: float) -> Labels:
+def around(labels: Labels, centre: int, before: float, after: float) -> Labels:
     return labels[max(0, round(centre - before)) : round(centre + after) + 1]
 
 
@@ -44,7 +45,7 @@ def wave_labels(waves: Waves, spans: Samples, length: int, rate: float, slack: f
         labels[first : last + 1] = NONE
     for bit, rows, reach in ((P, waves.p, 0.1), (T, waves.t, 0.25), (QRS, waves.qrs, 0.1)):
         for onset, peak, end in rows:
-            unsure = _around(labels, peak, *(reach * rate * (np.array([onset, end]) == ABSENT)))
+            unsure = around(labels, peak, *(reach * rate * (np.array([onset, end]) == ABSENT)))
             unsure[unsure == NONE] |= bit
             # An unmarked side reaches at least a fifth of the way.
             onset = max(0, round(peak - reach * rate / 5)) if onset == ABSENT else onset
@@ -54,17 +55,6 @@ def wave_labels(waves: Waves, spans: Samples, length: int, rate: float, slack: f
         labels[labels == NONE] |= P | T
     for _ in range(round(slack * rate)):
         labels = labels | np.roll(labels, 1) | np.roll(labels, -1)
-    return labels
-
-
-def beat_labels(beats: Samples, length: int, rate: float) -> Labels:
-    """What beat marks alone say: QRS at each, and none far from all."""
-    labels = np.full(length, ANY, np.uint8)
-    labels[beats[0] : beats[-1]] &= ANY ^ QRS
-    for beat in beats:
-        _around(labels, beat, 0.12 * rate, 0.14 * rate)[:] |= QRS
-    for beat in beats:
-        _around(labels, beat, 0.012 * rate, 0.02 * rate)[:] = QRS
     return labels
 
 
@@ -92,38 +82,6 @@ def qtdb(path: Path, slack: float) -> list[WaveLead]:
     record, waves = read_record(path, None), marks.read_waves(path, "q1c")
     labels = _labels(record, waves, marks.qtdb_spans(path, waves), slack)
     return _leads(record, [labels] * len(record.lead_names))
-
-
-def arrhythmia(path: Path) -> list[WaveLead]:
-    """A record with beat and rhythm marks, and perhaps P marks. Windows favour beats without P."""
-    record = read_record(path)
-    beats, rate = np.unique(record.beats), record.fs
-    samples, symbols, notes = marks.read_marks(path, "atr")
-    labels = beat_labels(beats, len(record.leads), rate)
-    no_p = np.zeros(len(labels), bool)
-    for index in np.flatnonzero(symbols == "+"):
-        no_p[samples[index] :] = notes[index].startswith("(AFIB")
-    ventricular = samples[symbols == "V"]
-    previous = beats[np.maximum(np.searchsorted(beats, ventricular) - 1, 0)]
-    for beat in ventricular[ventricular - previous < 0.75 * np.median(np.diff(beats))]:
-        no_p[max(0, beat - round(0.25 * rate)) : beat] = True
-    labels[no_p] &= ANY ^ P
-    if path.with_suffix(".pwave").exists():
-        for peak in marks.read_marks(path, "pwave")[0]:
-            top = _around(labels, peak, 0.012 * rate, 0.012 * rate)
-            top[top == ANY ^ QRS] = P
-    for start in samples[symbols == "["]:  # ventricular flutter
-        labels[start : min(samples[(symbols == "]") & (samples > start)], default=None)] = ANY
-    usual = beats[~no_p[beats]]
-    anchors = np.concatenate([usual[::4], beats[no_p[beats]], ventricular, ventricular])
-    rows = np.ascontiguousarray(record.leads.T, np.float32)
-    return [WaveLead(row, rate, labels, anchors, rows, has_waves=False) for row in rows]
-
-
-def often_without_p(lead: WaveLead) -> bool:
-    """Whether a fifth of a lead's windows are cut around a beat that is known to have no P."""
-    before = lead.labels[np.maximum(lead.anchors - round(0.16 * lead.rate), 0)]
-    return bool(np.mean(before & P == 0) > 0.2)
 
 
 def users_own(job: Job) -> list[WaveLead]:

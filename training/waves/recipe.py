@@ -1,6 +1,6 @@
 """Optimising a delineating network, and writing it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,11 @@ from torch import nn
 from qrsnet.stages.waves import WAVE_RATE
 from training.export import export
 from training.job import Job
-from training.loop import fit
+from training.loop import fit, warm_cosine
 
 from .fast import accelerated
-from .windows import Windows, partial_label_loss
+from .loss import missing_p_loss, partial_label_loss
+from .windows import Windows
 
 
 def optimise(
@@ -23,14 +24,23 @@ def optimise(
     job: Job,
     steps: int,
     checkpoint_name: str,
+    schedule: Callable[[float], float] = warm_cosine,
 ) -> None:
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
         inputs, labels = windows.batch(rng)
-        return partial_label_loss(network(inputs), labels)
+        probabilities = network(inputs)
+        return partial_label_loss(probabilities, labels) + missing_p_loss(probabilities, labels)
 
-    checkpoint = job.checkpoints / checkpoint_name
     with accelerated(network):
-        fit(network, optimizer, batch_loss, steps=steps, seed=job.seed, checkpoint=checkpoint)
+        fit(
+            network,
+            optimizer,
+            batch_loss,
+            steps=steps,
+            seed=job.seed,
+            checkpoint=job.checkpoints / checkpoint_name,
+            schedule=schedule,
+        )
 
 
 def write_model(

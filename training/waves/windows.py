@@ -10,28 +10,25 @@ from numpy.typing import NDArray
 
 from qrsnet.stages.filter import resample
 from qrsnet.stages.waves import WAVE_RATE
-from training.data.noise import NOISE_RATE, noise_record, read_noise
+from training.data.noise import FOR_BUILT_IN, NOISE_RATE, noise_record, read_noise
 
 from .atria import Trace, as_fibrillation, erase_p_waves, move_p_waves
 from .leads import ANY, Labels, Sources, WaveLead
 from .reshape import prolong_qt, reshape
 
-_NOISE_MINUTES = {"bw": 30, "ma": 30, "em": 5}
 _CONTEXT = 300  # samples beside a window, for the filters and the scale
-_CLASSES_OF_LABEL = torch.tensor([[label >> bit & 1 for bit in range(4)] for label in range(16)])
 
 
 def noise_records() -> list[Path]:
     """Where `recorded_noise` comes from."""
-    return [noise_record(name) for name in _NOISE_MINUTES]
+    return [noise_record(name) for name in FOR_BUILT_IN]
 
 
 def recorded_noise() -> list[Trace]:
-    """NSTDB's baseline wander and muscle noise, and the start of its electrode motion."""
+    """NSTDB's baseline wander and muscle noise."""
     noises = []
-    for name, minutes in _NOISE_MINUTES.items():
-        channels = read_noise(name)[:, : 60 * minutes * NOISE_RATE]
-        noises += list(resample(channels.T, NOISE_RATE, WAVE_RATE).T)
+    for name in FOR_BUILT_IN:
+        noises += list(resample(read_noise(name).T, NOISE_RATE, WAVE_RATE).T)
     return [(noise - noise.mean()) / noise.std() for noise in noises]
 
 
@@ -127,11 +124,3 @@ def _cut(rng: np.random.Generator, lead: WaveLead, length: int) -> tuple[Trace, 
     trace[skipped : skipped + len(resampled)] = resampled
     labels[skipped : skipped + len(resampled)] = lead.labels.take(places.astype(int), mode="clip")
     return trace, labels
-
-
-def partial_label_loss(probabilities: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
-    """Cross-entropy of the allowed classes together. An output row may cover several samples."""
-    batch, _, rows = probabilities.shape
-    allowed = _CLASSES_OF_LABEL.float().T[:, labels.view(batch, rows, -1).permute(2, 0, 1)]
-    likelihood = (probabilities.transpose(0, 1).contiguous()[:, None] * allowed).sum(0)
-    return -(likelihood + 1e-6).log().sum() / (labels != ANY).sum().clamp(min=1)
