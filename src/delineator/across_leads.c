@@ -1,5 +1,5 @@
 /* An extreme over the leads is the first thing that noise moves. So noisy leads are left out, then
- * waves that few leads see, then stray boundaries; the outermost of the rest make the wave. */
+ * waves that few leads see, then stray boundaries; the outer ones of the rest make the wave. */
 #include "delineator/across_leads.h"
 
 #include "core/series.h"
@@ -14,10 +14,11 @@ static const double BEFORE_BEAT = 0.25, AFTER_BEAT = 0.45; /* seconds in which a
 static const double DOUBT_RATIO = 2.5, UNLIKENESS_RATIO = 4, HARMLESS_UNLIKENESS = 0.15;
 
 static const double QUORUM = 1.0 / 3; /* of the clean leads */
-static const double OUTERMOST = 0.02; /* a quantile: of twelve, just inside the outermost */
+static const double OUTER = 0.2;      /* a quantile: of twelve, about the third outermost */
 
-/* For P, QRS and T: how many seconds outside the leads' median a boundary may lie. */
-static const double STRAY[] = {0.08, 0.04, 0.08};
+/* For P, QRS and T, in seconds: how far outside the leads' median a boundary may lie, and how far
+ * beyond the outer quantile the outermost is followed. */
+static const double STRAY[] = {0.08, 0.04, 0.08}, BEYOND[] = {0.006, 0.006, 0.009};
 
 static double doubt_in(const qn_labelled_lead *lead, ptrdiff_t first, ptrdiff_t count)
 {
@@ -110,15 +111,17 @@ static const qn_lead_view *most_agreed(const qn_lead_view **clean, size_t count,
     return best;
 }
 
-static double earliest(double *times, size_t count, double stray)
+static double earliest(double *times, size_t count, size_t wave)
 {
+    const double stray = STRAY[wave] * QRSNET_WAVE_RATE;
     qn_sort_series(times, count);
     size_t first = 0;
     while (times[first] < times[(count - 1) / 2] - stray)
         first++;
-    const double place = (double)first + OUTERMOST * (double)(count - 1 - first);
+    const double place = (double)first + OUTER * (double)(count - 1 - first);
     const double before = times[(size_t)place];
-    return before + (place - floor(place)) * (times[(size_t)ceil(place)] - before);
+    const double outer = before + (place - floor(place)) * (times[(size_t)ceil(place)] - before);
+    return fmax(times[first], outer - BEYOND[wave] * QRSNET_WAVE_RATE);
 }
 
 void qn_join_views(const qn_lead_view *views, size_t count, double points[QN_POINT_COUNT])
@@ -140,9 +143,8 @@ void qn_join_views(const qn_lead_view *views, size_t count, double points[QN_POI
         const bool is_complex = onset == QRSNET_POINT_QRS_ON;
         if (votes == 0 || (!is_complex && (double)votes < QUORUM * (double)count))
             continue;
-        const double stray = STRAY[onset / 3] * QRSNET_WAVE_RATE;
-        points[onset] = earliest(onsets, votes, stray);
+        points[onset] = earliest(onsets, votes, onset / 3);
         points[onset + 1] = is_complex ? NAN : qn_series_median(peaks, votes);
-        points[onset + 2] = -earliest(ends, votes, stray);
+        points[onset + 2] = -earliest(ends, votes, onset / 3);
     }
 }

@@ -2,7 +2,7 @@
  * it. The QRS complex comes first; P and T are looked for between it and its neighbours. */
 #include "delineator/waves.h"
 
-#include "core/series.h"
+#include "delineator/recurrence.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -26,10 +26,10 @@ static const double BEAT_TOLERANCE = 0.05; /* how far outside its QRS complex a 
 static const double LONGEST_DIP = 0.04;    /* at a probability of 0, without ending the wave */
 static const double SURE_COMPLEX = 0.04;   /* of QRS, to stand for a beat that was not listed */
 
-/* A sinus P wave keeps its place before the beats, and an f wave does not. So the less is asked of
- * one, the likelier P is in that place in the better half of the beats nearby. */
-static const double SUPPORT_REACH = 2.5, SUPPORT_GAIN = 2;
-static const float LONE_P = 0.8F, LEAST_P = 0.1F;
+/* A network expects a P wave in a regular rhythm, and may see one in noise. So the more a wave
+ * recurs, the less probability it needs. */
+static const float LONE_P = 0.95F, LEAST_P = 0.1F;
+static const double CHANCE_RECURRENCE = 2, RECURRENCE_GAIN = 0.25;
 
 /* Samples `first` to `last`, inclusive. Empty if `last` is below `first`. */
 typedef struct range {
@@ -190,20 +190,17 @@ static float p_threshold(const qn_labelled_lead *lead, double beat, const double
 {
     if (!lead->compares_p_waves || within.last < within.first)
         return P_RULES.threshold;
-    const double lead_time = beat - (double)likeliest(lead, QN_P_WAVE, within);
-    double chances[QN_WAVE_NEIGHBOURS], sum = 0;
-    size_t count = 0;
-    for (size_t i = 0; i < QN_WAVE_NEIGHBOURS; i++)
-        if (fabs(neighbours[i] - beat) < SUPPORT_REACH * lead->rate &&
-            is_seen(lead, lround(neighbours[i] - lead_time)))
-            chances[count++] = chance(lead, lround(neighbours[i] - lead_time), QN_P_WAVE);
-    if (count == 0)
+    const ptrdiff_t seed = likeliest(lead, QN_P_WAVE, within);
+    const float height = chance(lead, seed, QN_P_WAVE);
+    if (!(height >= LEAST_P && height < LONE_P))
+        return LONE_P;
+    const ptrdiff_t first = grow(lead, QN_P_WAVE, seed, within.first, height / 2);
+    const ptrdiff_t last = grow(lead, QN_P_WAVE, seed, within.last, height / 2);
+    const double recurrence =
+        qn_recurrence(lead, beat, neighbours, beat - (double)(first + last) / 2);
+    if (isnan(recurrence))
         return P_RULES.threshold;
-    qn_sort_series(chances, count);
-    for (size_t i = count / 2; i < count; i++)
-        sum += chances[i];
-    const size_t summed = count - count / 2;
-    return fmaxf(LONE_P - (float)(SUPPORT_GAIN * sum / (double)summed), LEAST_P);
+    return LONE_P - (float)(RECURRENCE_GAIN * fmax(recurrence - CHANCE_RECURRENCE, 0));
 }
 
 static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, range within,

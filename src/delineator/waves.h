@@ -8,7 +8,7 @@
 
 enum {
     QN_POINT_COUNT = QRSNET_POINT_T_OFF + 1,
-    QN_WAVE_NEIGHBOURS = 6
+    QN_WAVE_NEIGHBOURS = 48
 };
 
 typedef enum qn_wave_class {

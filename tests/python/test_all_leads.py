@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import qrsnet
+from qrsnet._waves import POINTS
 
 FS = 250
 ONSETS, ENDS = ("p_on", "qrs_on", "t_on"), ("p_off", "qrs_off", "t_off")
@@ -59,7 +60,9 @@ BAD_LEADS = {
 @pytest.mark.parametrize("count", [1, 11])
 @pytest.mark.parametrize("kind", BAD_LEADS)
 def test_bad_leads_do_no_harm(kind, count):
-    assert_same(across(*[BAD_LEADS[kind]] * count, ECG), across(ECG))
+    found, alone = across(*[BAD_LEADS[kind]] * count, ECG), across(ECG)
+    for point in POINTS:  # hum in any lead is taken out of all, which can move a point by a sample
+        np.testing.assert_allclose(found[point], alone[point], atol=kind == "hum", err_msg=point)
 
 
 def test_a_lead_with_a_gap_does_not_vote_against_the_wave_in_it():

@@ -1,14 +1,16 @@
 """The built-in delineator on LUDB's test records, held near the figures in doc/delineation.md."""
 
 import numpy as np
+import pytest
 
 import qrsnet
 from bench.delineation import ludb_cases, score, wave_f1
 from bench.twelve_leads import errors_ms, read_case
+from training.data.records import read_record
 
-LEAST_F1 = {"P": 97.5, "QRS": 99.7, "T": 99.3}
-MOST_SD_MS = {"p_on": 12.7, "p_off": 12.7, "qrs_on": 6.8, "qrs_off": 10, "t_off": 22}
-MOST_TWELVE_LEAD_SD_MS = 5, 9, 17  # PR, QRS and QT
+LEAST_F1 = {"P": 98.8, "QRS": 99.7, "T": 99.3}
+MOST_SD_MS = {"p_on": 12.5, "p_off": 11.5, "qrs_on": 6.9, "qrs_off": 10, "t_off": 22.3}
+MOST_TWELVE_LEAD_SD_MS = 5, 9, 14  # PR, QRS and QT
 
 
 def test_ludb(data, splits):
@@ -25,3 +27,12 @@ def test_intervals_across_twelve_leads(data, splits):
     assert list(np.isfinite(errors).sum(axis=0)) == [24, 28, 28]
     assert np.all(np.abs(np.nanmean(errors, axis=0)) <= 5)
     assert np.all(np.nanstd(errors, axis=0, ddof=1) <= MOST_TWELVE_LEAD_SD_MS)
+
+
+@pytest.mark.parametrize(
+    ("name", "least", "most"), [("200", 0.8, 1), ("210", 0, 0.03), ("221", 0, 0.03)]
+)
+def test_the_share_of_normal_beats_with_a_p_wave(data, name, least, most):
+    record = read_record(data / "mitdb" / name)
+    has_p = qrsnet.delineate(record.ecg, record.fs, record.beats)["p_peak"] >= 0
+    assert least <= has_p[record.symbols == "N"].mean() <= most

@@ -8,8 +8,6 @@ import pytest
 import qrsnet
 
 BUILT_IN = ["detector", "live", "classifier", "af", "vf", "delineator"]
-# Each stands on the model's card.
-ADMITTED = {"delineator": {"mitdb/118", "mitdb/119", "mitdb/201", "nstdb/em", "qtdb/sele0124"}}
 SAME_PATIENT = {"mitdb/201": "mitdb/202", "qtdb/sele0124": "qtdb/sele0126"}
 
 
@@ -41,7 +39,7 @@ def leaks(data, splits):
 def test_no_leak(leaks, name):
     records = qrsnet.Model(name).provenance["records"].split()
     assert len(records) > 50
-    assert leaks(records) == ADMITTED.get(name, set())
+    assert leaks(records) == set()
 
 
 def test_each_kind_of_leak_is_seen(leaks):
