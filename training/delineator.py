@@ -10,7 +10,7 @@ from torch import nn
 from qrsnet.stages.waves import WAVE_CLASSES, delineator_input
 from training.data.labels import with_labels
 from training.data.splits import built_in_training
-from training.export import load_weights
+from training.export import IN_INTEGERS, load_weights
 from training.job import Job
 from training.muon import Muon
 from training.waves import holter, leads
@@ -108,4 +108,4 @@ def train(job: Job) -> None:
     optimizer = Muon(network.parameters(), lr=5e-4, weight_decay=0.1)
     later = replace(job, seed=job.seed + 1)
     optimise(network, optimizer, windows, later, last_steps, "delineator-last.pt")
-    write_model(network, "builtin2", WINDOW, records, job)
+    write_model(network, "builtin2", WINDOW, records, job, **IN_INTEGERS)

@@ -20,6 +20,7 @@ from .tracing.weights import places
 
 FORMAT_VERSION = 1
 TOLERANCE = 1e-4
+IN_INTEGERS = {"int16": 1.0}  # a parameter: the built-in methods may round their products
 _LARGE = 1024  # numbers in a tensor that is worth halving and compressing
 
 Probe: TypeAlias = torch.Tensor | tuple[torch.Tensor, ...]

@@ -7,6 +7,7 @@
 #include "core/memory.h"
 #include "core/workers.h"
 #include "model/model.h"
+#include "nn/runner.h"
 
 #include <math.h>
 #include <qrsnet/runner.h>
@@ -85,6 +86,8 @@ static qrsnet_status equip(const run *all, worker_state *own)
     options.max_batch = QN_BLOCK_BEATS;
     options.max_length = 0;
     QN_TRY(qrsnet_runner_create(job->model, &options, &own->shape));
+    qn_runner_use_integers(own->rhythm);
+    qn_runner_use_integers(own->shape);
     QN_TRY(qn_feature_walk_create(&all->overview, all->columns, &own->walk));
     const size_t row_values = rows * all->width, score_values = rows * job->class_count;
     own->rows = qn_alloc(row_values + score_values + QN_BLOCK_BEATS * all->summary, sizeof(float));

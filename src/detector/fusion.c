@@ -34,18 +34,22 @@ static size_t choose_mark_lead(size_t mark_lead, const float *weights, size_t be
     return weights[mark_lead] * LEAVE_MARK_LEAD >= weights[best] ? mark_lead : best;
 }
 
-static qn_frame lone_frame(qn_fusion *fusion, qn_score score, float noise_logit)
+static void fill_lone_frame(qn_fusion *fusion, qn_score score, float noise_logit, qn_frame *frame)
 {
-    return (qn_frame){.beat = score.beat,
-                      .noise = score.noise,
-                      .is_noise = is_noise(fusion, score.noise, noise_logit)};
+    frame->beat = score.beat;
+    frame->noise = score.noise;
+    frame->lead = 0;
+    frame->is_noise = is_noise(fusion, score.noise, noise_logit);
 }
 
 qn_frame qn_fuse_votes(qn_fusion *fusion, const qn_vote *votes, size_t lead_count,
                        float noise_logit)
 {
-    if (lead_count == 1)
-        return lone_frame(fusion, votes->score, noise_logit);
+    if (lead_count == 1) {
+        qn_frame frame;
+        fill_lone_frame(fusion, votes->score, noise_logit, &frame);
+        return frame;
+    }
     float weights[QRSNET_MAX_LEADS] = {0}, sum = 0, total = 0;
     float least_noise = INFINITY;
     size_t best = 0;
@@ -91,5 +95,5 @@ void qn_fuse(qn_fusion *fusion, const qn_scored_lead *leads, size_t lead_count, 
     }
     const qn_score *scores = qn_tape_at(leads->scores, first);
     for (size_t i = 0; i < count; i++)
-        frames[i] = lone_frame(fusion, scores[i], noise_logit);
+        fill_lone_frame(fusion, scores[i], noise_logit, &frames[i]);
 }

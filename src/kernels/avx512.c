@@ -1,44 +1,19 @@
 #include "kernels/kernels.h"
 
 #if defined(__x86_64__)
-#include <immintrin.h>
-
 #define KERNELS qn_avx512_kernels
 #define TARGET __attribute__((target("avx512f")))
-#define LANES 16
-#define TILE_VECTORS 4
-#define TILE_ROWS(vectors) ((vectors) <= 2 ? 12 : 24 / (vectors))
 
-#include "kernels/vector.h"
-
-INLINE vector splat(float x)
-{
-    return _mm512_set1_ps(x);
-}
+#include "kernels/avx512_lanes.h"
 
 INLINE vector multiply_add(vector a, vector b, vector c)
 {
     return _mm512_fmadd_ps(a, b, c);
 }
 
-INLINE vector at_least(vector x, vector low)
-{
-    return _mm512_max_ps(low, x);
-}
-
 INLINE vector at_most(vector x, vector high)
 {
     return _mm512_min_ps(high, x);
-}
-
-INLINE vector load_part(const float *from, size_t count)
-{
-    return _mm512_maskz_loadu_ps((__mmask16)((1U << count) - 1), from);
-}
-
-INLINE void store_part(float *to, vector x, size_t count)
-{
-    _mm512_mask_storeu_ps(to, (__mmask16)((1U << count) - 1), x);
 }
 
 #include "kernels/body.h"

@@ -33,6 +33,7 @@ typedef struct qn_window {
     float *output;
     size_t output_stride;
     bool relu, relu_after_addend;
+    const float *scales; /* of each column's sum, in integer products alone */
 } qn_window;
 
 typedef enum qn_function {
@@ -97,9 +98,25 @@ typedef struct qn_kernels {
     void (*combine)(qn_operator operation, qn_operand a, qn_operand b, size_t count, float *output);
 } qn_kernels;
 
+/* The integer that stands for an input of 1. */
+#define QN_INT16_UNIT 512.0F
+
+/* A float's place holds two 16-bit integers, which are neighbours in depth. Every instruction set
+ * gives the same bits. */
+typedef struct qn_int16_kernels {
+    /* `count` is even. False if a value is too large, or NaN. */
+    bool (*round)(const float *values, size_t count, float *pairs);
+    /* The input and the weights are such pairs, and `start` is a bias. No sum may overflow. */
+    void (*product)(const qn_window *window);
+} qn_int16_kernels;
+
 /* `isa` is one that qn_choose_isa() gave. */
 const qn_kernels *qn_kernels_for(qrsnet_isa isa);
 
+/* NULL where integers are no faster than floats. */
+const qn_int16_kernels *qn_int16_kernels_for(qrsnet_isa isa);
+
 extern const qn_kernels qn_plain_kernels, qn_avx2_kernels, qn_avx512_kernels, qn_neon_kernels;
+extern const qn_int16_kernels qn_avx2_int16_kernels, qn_avx512_int16_kernels;
 
 #endif

@@ -4,11 +4,21 @@
 #include "core/system.h"
 #include "model/embedded.h"
 #include "model/files.h"
+#include "nn/int16.h"
 
 #include <string.h>
 
+static qrsnet_status add_int16_weights(qrsnet_model *model)
+{
+    for (size_t i = 0; qrsnet_model_parameter(model, "int16") == 1 && i < model->network_count; i++)
+        QN_TRY(qn_add_int16_weights(model->networks[i].network));
+    return QRSNET_OK;
+}
+
 static qrsnet_status hand_over(qrsnet_status status, qrsnet_model *made, qrsnet_model **model)
 {
+    if (status == QRSNET_OK)
+        status = add_int16_weights(made);
     if (status == QRSNET_OK)
         *model = made;
     else

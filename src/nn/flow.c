@@ -29,6 +29,7 @@ typedef struct buffer {
 struct qn_flow {
     const qn_network *network;
     const qn_kernels *kernels;
+    const qn_int16_kernels *integers;
     size_t tile;           /* input rows */
     const qn_shape *whole; /* of each value, while a signal of known length is run */
     float *memory;
@@ -113,7 +114,12 @@ static qrsnet_status prepare(qn_flow *flow, qrsnet_isa isa, size_t max_rows)
 
 qrsnet_status qn_flow_create(const qn_network *network, size_t max_rows, qn_flow **flow)
 {
-    return qn_flow_create_on(network, QRSNET_ISA_AUTO, max_rows, flow);
+    qrsnet_isa isa = QRSNET_ISA_AUTO;
+    *flow = NULL;
+    QN_TRY(qn_choose_isa(isa, &isa));
+    QN_TRY(qn_flow_create_on(network, isa, max_rows, flow));
+    qn_flow_use_integers(*flow, qn_int16_kernels_for(isa));
+    return QRSNET_OK;
 }
 
 qrsnet_status qn_flow_create_on(const qn_network *network, qrsnet_isa isa, size_t max_rows,
@@ -132,6 +138,11 @@ qrsnet_status qn_flow_create_on(const qn_network *network, qrsnet_isa isa, size_
     else
         qn_flow_free(made);
     return status;
+}
+
+void qn_flow_use_integers(qn_flow *flow, const qn_int16_kernels *integers)
+{
+    flow->integers = integers;
 }
 
 void qn_flow_free(qn_flow *flow)
@@ -178,6 +189,7 @@ static void slide_turns(const qn_flow *flow, const qn_step *step, const qn_pace 
         .input = input->rows,
         .addend = step->adds ? row_of(flow, step->inputs[1], done * pace->phases) : NULL,
         .output = row_of(flow, step->output, done * pace->phases),
+        .integers = flow->integers,
     };
     slide.geometry.before = pace->before + input->first - done * pace->stride;
     qn_run_window(flow->kernels, step, &slide);

@@ -11,6 +11,7 @@
 typedef struct qn_network qn_network;
 typedef struct qn_flow qn_flow;
 struct qn_shape;
+struct qn_int16_kernels;
 
 typedef struct qn_flow_shape {
     size_t input_channels, output_channels;
@@ -20,10 +21,12 @@ typedef struct qn_flow_shape {
     size_t lookahead;
 } qn_flow_shape;
 
-/* Fails as unsupported, naming the layer, if the network needs a whole sequence at once. */
+/* Fails as unsupported, naming the layer, if the network needs a whole sequence at once. The
+ * first uses any integer weights that the network has, and the second keeps to floats. */
 qrsnet_status qn_flow_create(const qn_network *network, size_t max_rows, qn_flow **flow);
 qrsnet_status qn_flow_create_on(const qn_network *network, qrsnet_isa isa, size_t max_rows,
                                 qn_flow **flow);
+void qn_flow_use_integers(qn_flow *flow, const struct qn_int16_kernels *integers);
 void qn_flow_free(qn_flow *flow);
 
 /* Takes `count` <= max_rows rows. Returns the number of new output rows, which are dense and lent

@@ -12,6 +12,7 @@ typedef struct qn_packed {
     size_t depth, columns; /* of one group, for one tap */
     size_t groups, panel_stride, group_stride;
     bool depthwise;
+    float *pairs, *scales; /* the weights as 16-bit integers, in one block; or NULL */
 } qn_packed;
 
 /* One layer, with the neighbours that are done in the same pass. Values are numbered as the

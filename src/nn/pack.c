@@ -176,5 +176,6 @@ void qn_unpack_step(qn_step *step)
     for (size_t i = 0; i < sizeof all / sizeof(qn_packed *); i++) {
         qn_free(all[i]->weights);
         qn_free(all[i]->bias);
+        qn_free(all[i]->pairs);
     }
 }

@@ -16,7 +16,9 @@ enum {
 
 struct qrsnet_runner {
     const qn_network *network;
+    qrsnet_isa isa;
     const qn_kernels *kernels;
+    const qn_int16_kernels *integers;
     bool blas;
     size_t max_length, threads;
     qn_plan plan;
@@ -127,6 +129,7 @@ static qrsnet_status prepare(qrsnet_runner *runner, const qrsnet_runner_options 
     const qn_network *network = runner->network;
     qrsnet_isa isa = QRSNET_ISA_PLAIN;
     QN_TRY(qn_choose_isa(options->isa, &isa));
+    runner->isa = isa;
     runner->kernels = qn_kernels_for(isa);
     runner->max_length = options->max_length;
     runner->threads = qn_thread_count(options->threads);
@@ -156,6 +159,13 @@ qrsnet_status qn_runner_create(const qn_network *network, const qrsnet_runner_op
         *runner = NULL;
     }
     return status;
+}
+
+void qn_runner_use_integers(qrsnet_runner *runner)
+{
+    runner->integers = qn_int16_kernels_for(runner->isa);
+    for (size_t i = 0; runner->flows != NULL && i < runner->threads; i++)
+        qn_flow_use_integers(runner->flows[i], runner->integers);
 }
 
 void qrsnet_runner_free(qrsnet_runner *runner)
@@ -209,6 +219,7 @@ static qrsnet_status run_group(void *context, size_t index, size_t worker)
 
     qn_call call = {
         .kernels = runner->kernels,
+        .integers = runner->integers,
         .items = qn_min_size(work->group, work->batch - first),
         .shapes = shapes,
         .values = values,

@@ -8,4 +8,7 @@
 qrsnet_status qn_runner_create(const qn_network *network, const qrsnet_runner_options *options,
                                qrsnet_runner **runner);
 
+/* From now on it uses any integer weights that its network has. */
+void qn_runner_use_integers(qrsnet_runner *runner);
+
 #endif

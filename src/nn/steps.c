@@ -18,6 +18,7 @@ static void run_window(const qn_call *call)
         .input = qn_call_input(call, 0),
         .addend = step->adds ? qn_call_input(call, 1) : NULL,
         .output = qn_call_output(call),
+        .integers = call->integers,
     };
     slide.geometry.before += step->before;
     qn_run_window(call->kernels, step, &slide);

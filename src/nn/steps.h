@@ -8,6 +8,7 @@
 /* A step's tensors for `items` items. */
 typedef struct qn_call {
     const qn_kernels *kernels;
+    const qn_int16_kernels *integers; /* NULL to keep to floats */
     const qn_step *step;
     size_t items;
     const qn_shape *shapes; /* of every value, by its number */
@@ -25,6 +26,7 @@ typedef struct qn_slide {
     size_t input_channels, output_channels;
     const float *input, *addend;
     float *output;
+    const qn_int16_kernels *integers; /* NULL to keep to floats */
 } qn_slide;
 
 void qn_run_window(const qn_kernels *kernels, const qn_step *step, const qn_slide *given);

@@ -1,6 +1,7 @@
 /* Layers that slide along time. Padding is never written out: a row near an edge simply leaves
  * out the taps that fall beyond it. */
 #include "core/memory.h"
+#include "nn/int16.h"
 #include "nn/steps.h"
 
 enum {
@@ -42,8 +43,8 @@ static run run_from(const qn_slide *slide, size_t row)
 }
 
 /* `window` has its rows, taps and tensors. This adds the weights, and calls the kernel. */
-static void apply(const qn_kernels *kernels, const qn_step *step, qn_window window,
-                  size_t first_tap)
+static void apply(const qn_kernels *kernels, const qn_int16_kernels *integers, const qn_step *step,
+                  qn_window window, size_t first_tap)
 {
     const qn_layer *layer = step->layer;
     const qn_packed *packed = &step->packed;
@@ -66,7 +67,10 @@ static void apply(const qn_kernels *kernels, const qn_step *step, qn_window wind
             window.weights = packed->weights + group * packed->group_stride +
                              first_tap * packed->depth * QN_PANEL;
             window.start = packed->bias + group * packed->columns;
-            kernels->product(&window);
+            if (integers != NULL && packed->pairs != NULL && window.taps > 0)
+                qn_run_int16_product(kernels, integers, packed, &window, first_tap);
+            else
+                kernels->product(&window);
             window.input += packed->depth;
             window.output += packed->columns;
             if (window.addend != NULL)
@@ -106,7 +110,7 @@ static void slide_run(const qn_kernels *kernels, const qn_step *step, const qn_s
                 slide->input + (size_t)input_row * slide->input_channels + i * input_steps[outer];
         window.output = slide->output + offset;
         window.addend = slide->addend != NULL ? slide->addend + offset : NULL;
-        apply(kernels, step, window, (size_t)part.first_tap);
+        apply(kernels, slide->integers, step, window, (size_t)part.first_tap);
     }
 }
 

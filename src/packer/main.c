@@ -28,6 +28,12 @@ const qn_kernels *qn_kernels_for(qrsnet_isa isa)
     return NULL;
 }
 
+const qn_int16_kernels *qn_int16_kernels_for(qrsnet_isa isa)
+{
+    (void)isa;
+    return NULL;
+}
+
 static qrsnet_status write_arrays(FILE *output, const char *path, int index)
 {
     qrsnet_model *model = NULL;

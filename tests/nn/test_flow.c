@@ -2,6 +2,7 @@
 #include "core/cpu.h"
 #include "core/memory.h"
 #include "nn/chain.h"
+#include "nn/int16.h"
 #include "nn/runner.h"
 #include "nn/shape.h"
 #include "support/allocations.h"
@@ -209,6 +210,54 @@ Test(flow, gives_the_bits_of_a_batch_however_it_is_cut)
         free(batch);
         free(flowed);
     }
+}
+
+static float *run_in_integers(const qn_network *network, qrsnet_isa isa, const float *input,
+                              size_t length)
+{
+    const qrsnet_runner_options options = {.max_length = length, .threads = 1, .isa = isa};
+    qrsnet_runner *runner = NULL;
+    float *output = noise(length / network->flow.stride * network->flow.output_channels);
+    ASSERT_OK(qn_runner_create(network, &options, &runner));
+    qn_runner_use_integers(runner);
+    ASSERT_OK(qrsnet_runner_predict(runner, 1, length, input, output));
+    qrsnet_runner_free(runner);
+    return output;
+}
+
+Test(flow, in_integers_is_near_the_floats_and_the_same_however_it_is_cut)
+{
+    size_t rounded = 0;
+    for (uint32_t seed = 0; seed < 80; seed++) {
+        state = seed * 7919;
+        const qrsnet_isa isa = seed % 2 == 0 ? QRSNET_ISA_AVX2 : QRSNET_ISA_AVX512;
+        if (!qn_cpu_runs(isa))
+            continue;
+        qn_network *network = random_network();
+        ASSERT_OK(qn_add_int16_weights(network));
+        const qn_flow_shape shape = network->flow;
+        const size_t length = qn_round_up(900, shape.period);
+        float *input = noise(length * shape.input_channels);
+        input[400 * shape.input_channels] = 70; /* too large for the integers */
+        float *floats = run_batch(network, isa, input, length, length);
+        float *integers = run_in_integers(network, isa, input, length);
+        float worst = 0;
+        for (size_t i = 0; i < length / shape.stride * shape.output_channels; i++)
+            worst = fmaxf(worst, fabsf(integers[i] - floats[i]) / (1 + fabsf(floats[i])));
+        cr_assert_lt(worst, 0.05F, "%g with seed %u", worst, seed);
+        rounded += worst > 0;
+
+        qn_flow *flow = NULL;
+        ASSERT_OK(qn_flow_create_on(network, isa, 100, &flow));
+        qn_flow_use_integers(flow, qn_int16_kernels_for(isa));
+        check_pushes(flow, 100, input, length, integers);
+        qn_flow_free(flow);
+        qn_network_free(network);
+        free(input);
+        free(floats);
+        free(integers);
+    }
+    cr_assert(rounded > 10 || !qn_cpu_runs(QRSNET_ISA_AVX2));
 }
 
 static size_t causal(qn_graph *graph, size_t x, int32_t stride, size_t channels)

@@ -13,7 +13,7 @@ from qrsnet.stages.features import CONTEXT_SIZE, FULL_CONTEXT_SIZE, SHAPE_CHANNE
 
 from ..data.noise import FOR_BUILT_IN
 from ..data.records import read_record
-from ..export import export, load_weights
+from ..export import IN_INTEGERS, export, load_weights
 from ..job import Job
 from ..loop import fit
 from ..muon import Muon
@@ -68,7 +68,7 @@ def save(network: Classifier, records: list[str], job: Job) -> None:
         task="classify",
         method="builtin2",
         rate=125,
-        parameters={"margin": MARGIN},
+        parameters={"margin": MARGIN, **IN_INTEGERS},
         records=records,
         job=job,
         half=True,

@@ -15,7 +15,7 @@ from torch.nn import functional
 import qrsnet
 from qrsnet.stages import conditioner
 
-from ..export import export, load_weights
+from ..export import IN_INTEGERS, export, load_weights
 from ..job import Job
 from ..loop import fit, hold_then_fall
 from ..muon import Muon
@@ -99,7 +99,7 @@ def write_model(job: Job, networks: torch.nn.ModuleDict, records: list[Path]) ->
         task="detect",
         method="cascade",
         rate=conditioner.RATE,
-        parameters=_THRESHOLDS,
+        parameters={**_THRESHOLDS, **IN_INTEGERS},
         records=records,
         job=job,
         half=True,

@@ -12,7 +12,7 @@ from qrsnet.stages import conditioner
 from ..channels_last import keep_channels_last
 from ..data.noise import FOR_BUILT_IN, noise_record
 from ..detector.noise import Noises
-from ..export import export, load_weights
+from ..export import IN_INTEGERS, export, load_weights
 from ..job import Job
 from ..loop import fit
 from ..muon import Muon
@@ -73,7 +73,7 @@ def write_model(network: Network, records: list[Path], job: Job) -> None:
         task="vf",
         method="builtin",
         rate=conditioner.RATE,
-        parameters=_PARAMETERS,
+        parameters={**_PARAMETERS, **IN_INTEGERS},
         records=records,
         job=job,
         half=True,

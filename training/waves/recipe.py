@@ -44,7 +44,12 @@ def optimise(
 
 
 def write_model(
-    network: nn.Module, method: str, probe_length: int, records: Sequence[Path], job: Job
+    network: nn.Module,
+    method: str,
+    probe_length: int,
+    records: Sequence[Path],
+    job: Job,
+    **parameters: float,
 ) -> None:
     probe = torch.randn(1, 1, probe_length, generator=torch.Generator().manual_seed(job.seed))
     export(
@@ -54,6 +59,7 @@ def write_model(
         task="delineate",
         method=method,
         rate=WAVE_RATE,
+        parameters=parameters,
         records=[f"{record.parent.name}/{record.name}" for record in records],
         job=job,
         half=True,
