@@ -1,15 +1,12 @@
-"""How well beats are classified, and what the whole analysis costs.
+"""How well beats are classified.
 
 python -m bench.classification accuracy [--model NAME_OR_FILE] [--sets ds2 svdb paced]
 python -m bench.classification rhythms    edges of strips, sustained VT, alarms and noise
-python -m bench.classification fold       deeparrnet on its held-out tenth of MIT-BIH's beats
-python -m bench.classification day        analyze on 24 hours at 360 Hz, beside sleepecg
 """
 
 import argparse
 import math
 import re
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -21,11 +18,10 @@ import qrsnet
 from training.data.labels import with_labels
 from training.data.splits import split
 
-from .common import best_time, print_table, processor
+from .common import print_table
 
 _SETS = {"ds2": ("mitdb", "test"), "svdb": ("svdb", "test"), "paced": ("mitdb", "test_paced")}
 _CLASSES = "NSVFQ"
-_DEALT_BEATS = 109_368  # into folds, when the shipped deeparrnet was trained
 
 
 def _percent(share: float) -> str:
@@ -41,7 +37,7 @@ def _class_rows(confusion: qrsnet.Confusion) -> Iterator[list[object]]:
     yield ["extra", *confusion.matrix[-1, :-1], *[""] * 5]
 
 
-def _print_confusion(title: str, confusion: qrsnet.Confusion) -> None:
+def print_confusion(title: str, confusion: qrsnet.Confusion) -> None:
     print(f"\n{title}: accuracy {100 * confusion.accuracy:.2f}")
     print_table(["reference", *_CLASSES, "missed", "Se", "+P", "Sp", "F1"], _class_rows(confusion))
 
@@ -82,7 +78,7 @@ def accuracy(arguments: argparse.Namespace) -> None:
             p.name: _score(p, arguments.model, arguments.all_leads) for p in split(*_SETS[name])
         }
         each, given_af = ({record: pair[k] for record, pair in both.items()} for k in (0, 1))
-        _print_confusion(name, sum(each.values(), qrsnet.Confusion()))
+        print_confusion(name, sum(each.values(), qrsnet.Confusion()))
         if name != "paced":
             print(f"F1 for S: {_f1_of_s(each)}. Given the reference's AF: {_f1_of_s(given_af)}")
         if arguments.by_record:
@@ -150,60 +146,11 @@ def rhythms(arguments: argparse.Namespace) -> None:
     print_table(["", "count", "of"], rows)
 
 
-def fold(arguments: argparse.Namespace) -> None:
-    from qrsnet.stages.segment import scale_min_max
-    from training.deeparrnet import mit_bih
-    from training.deeparrnet.beats import Beats, labelled_beats
-
-    beats = Beats.of(map(labelled_beats, mit_bih()))
-    if arguments.model is None and len(beats.rows) != _DEALT_BEATS:
-        raise SystemExit(f"{len(beats.rows)} beats give other folds than the shipped model's")
-    held = beats.where(beats.folds() == 0)
-    scores = qrsnet.Model(arguments.model or "deeparrnet").predict(
-        scale_min_max(held.rows)[..., None]
-    )
-    confusion = qrsnet.Confusion()
-    np.add.at(confusion.matrix, (held.classes, scores.argmax(axis=1)), 1)
-    _print_confusion(f"{len(held.rows)} of {len(beats.rows)} beats", confusion)
-
-
-def _megabytes(field: str) -> float:
-    found = re.search(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text())
-    assert found
-    return int(found[1]) * 1024 / 1e6
-
-
-def day(_: argparse.Namespace) -> None:
-    """The first record of DS2, repeated. sleepecg comes last, so that its memory is not counted."""
-    record = qrsnet.read(split("mitdb", "test")[0])
-    half_hour, fs = record.ecg[: 1800 * 360], record.fs
-    signal = np.tile(half_hour, 48)
-    del record, half_hour
-    held = _megabytes("VmRSS")
-    start = time.perf_counter()
-    beats = len(qrsnet.analyze(signal, fs).beats)
-    ours, peak = time.perf_counter() - start, _megabytes("VmHWM")
-
-    from .detectors import DETECTORS
-
-    theirs = best_time(lambda: DETECTORS["sleepecg"](signal, fs), repeats=2)
-    print(f"{processor()}, one thread, {beats} beats")
-    print_table(
-        ["analyze, s", "sleepecg's detection, s", "ratio"],
-        [[f"{ours:.1f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"]],
-    )
-    size = signal.nbytes / 1e6
-    print_table(
-        ["the signal, MB", "Python and libraries, MB", "analyze, MB", "the process's peak, MB"],
-        [[f"{part:.0f}" for part in (size, held - size, peak - held, peak)]],
-    )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    jobs = {"accuracy": accuracy, "rhythms": rhythms, "fold": fold, "day": day}
+    jobs = {"accuracy": accuracy, "rhythms": rhythms}
     parser.add_argument("job", choices=jobs)
     parser.add_argument("--model", help="a name or a file (default: the built-in one)")
     parser.add_argument("--sets", nargs="+", choices=_SETS, default=list(_SETS))

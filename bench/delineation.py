@@ -113,12 +113,13 @@ def method_named(name: str) -> Method:
     return neurokit if name == "neurokit2" else partial(delineate, model=Model(name))
 
 
-def score(method: Method, cases: Iterable[Case]) -> dict[str, Score]:
-    """Every method is given the built-in detector's beats."""
+def score(method: Method, cases: Iterable[Case], detector: str | None = None) -> dict[str, Score]:
+    """On the beats of `detector`."""
     totals: dict[str, Score] = defaultdict(Score)
     for case in cases:
-        beats = detect(case.signal, case.fs)
-        found = method(case.signal, case.fs, beats[case.near_spans(beats)])
+        near = runs(case.near_spans(np.arange(len(case.signal))))
+        beats = [first + detect(case.signal[first:end], case.fs, detector) for first, end in near]
+        found = method(case.signal, case.fs, np.concatenate(beats))
         spans = case.spans + np.array([0, 1])
         for point, part in evaluate_waves(case.reference(), found, case.fs, spans=spans).items():
             totals[point] += part
@@ -135,7 +136,8 @@ def report_points(methods: list[str], cases: list[Case]) -> None:
         shares = f"{100 * s.sensitivity:.1f} / {100 * s.positive_predictivity:.1f}"
         return f"{shares}, {1000 * s.timing_mean:+.1f} ± {1000 * s.timing_sd:.1f}"
 
-    results = [score(method_named(name), cases) for name in methods]
+    # dens finds its own beats, as in its paper.
+    results = [score(method_named(n), cases, n if n == "dens" else None) for n in methods]
     rows = [[f"F1 {w}", *(f"{wave_f1(r, w):.2f}" for r in results)] for w in WAVES]
     rows += [[f"`{point}`", *(cell(r[point]) for r in results)] for point in cases[0].points]
     print_table(["", *methods], rows)
@@ -177,7 +179,7 @@ def report_absent_p() -> None:
     for path in split("mitdb", "test"):
         if path.name in ("200", "210", "221", "233"):
             record = read_record(path)
-            has_p = delineate(record.leads, record.fs, record.beats)["p_peak"] >= 0
+            has_p = delineate(record.ecg, record.fs, record.beats)["p_peak"] >= 0
             shares = (has_p[record.symbols == symbol].mean() for symbol in "NV")
             rows.append([path.name, *(f"{100 * share:.1f}" for share in shares)])
     print_table(["record", "% of N beats with a P", "% of V beats with a P"], rows)

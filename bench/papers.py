@@ -16,10 +16,10 @@ from bench.protocols import BEAT_COLUMNS, Runner, beat_cells, score_beats
 from qrsnet import Model, Score, detect, evaluate
 from training.data.splits import data_folder, split
 from training.published.lead import read_mlii
-from training.published.protocols import annotated_records, cross_database, k_fold
+from training.published.protocols import Trial, annotated_records, cross_database, k_fold
 
 MODELS = Path(__file__).parents[1] / "models"
-TELE_STEPS, MITDB_STEPS = 480, 1500
+TELE_STEPS, MITDB_STEPS = 600, 3000
 
 
 def with_every_window(name: str) -> Model:
@@ -30,7 +30,9 @@ def with_every_window(name: str) -> Model:
     return Model(image.getvalue())
 
 
-def _print_groups(title: str, name: str, groups: dict[str, list[Path]], window: float) -> None:
+def _print_groups(
+    title: str, name: str | Path, groups: dict[str, list[Path]], window: float
+) -> None:
     def rows() -> Iterator[list[object]]:
         model, total = Model(name), Score()
         for group, paths in groups.items():
@@ -47,29 +49,72 @@ def sarlija(_work: Path) -> None:
     _print_groups("record", "sarlija", groups, 0.075)
 
 
-def jia(_work: Path) -> None:
+def _print_stress_test(model: Path) -> None:
     endings = {str(snr): f"e{snr:02}".replace("-", "_") for snr in (24, 18, 12, 6, 0, -6)}
     groups = {
         snr: [path for path in split("nstdb", "test") if path.name.endswith(ending)]
         for snr, ending in endings.items()
     }
-    _print_groups("SNR, dB", "jia", groups, 0.15)
+    _print_groups("SNR, dB", model, groups, 0.15)
 
 
-def jia_tele(work: Path) -> None:
+def _jia_for_stress_test(work: Path, **options: object) -> Path:
+    from training.jia import stress_training
+
+    return Runner("jia", work, options=options).model_file(Trial("", stress_training(), {}))
+
+
+def _print_jia_on_tele(work: Path, start_from: Path, **options: object) -> None:
     paths = [path.with_suffix(".dat") for path in split("teledb", "test")]
-    runner = Runner("jia", work, TELE_STEPS, start_from=MODELS / "jia.h5")
+    runner = Runner("jia", work, TELE_STEPS, start_from=start_from, options=options)
     runner.report(k_fold(paths, 5), pooled=True)
 
 
-def jia_mitdb(work: Path) -> None:
-    """The first fold, from fresh weights: the shipped ones have seen half of the records."""
+def _print_jia_on_mitdb(work: Path, **options: object) -> None:
+    """From fresh weights: the shipped ones have seen half of the records."""
     trials = k_fold(annotated_records(data_folder() / "mitdb"), 5)
-    Runner("jia", work, MITDB_STEPS).report(trials[:1], pooled=True)
+    Runner("jia", work, MITDB_STEPS, options=options).report(trials, pooled=True)
+
+
+def jia(_work: Path) -> None:
+    _print_stress_test(MODELS / "jia.h5")
+
+
+def jia_other_noise(work: Path) -> None:
+    _print_stress_test(_jia_for_stress_test(work, noise="other"))
+
+
+def jia_tele(work: Path) -> None:
+    _print_jia_on_tele(work, MODELS / "jia.h5")
+
+
+def jia_mitdb(work: Path) -> None:
+    _print_jia_on_mitdb(work)
+
+
+def jia_no_attention(work: Path) -> None:
+    """The paper's table 6: NSTDB, TELE and MIT-BIH."""
+    model = _jia_for_stress_test(work, noise="em", attends=False)
+    _print_stress_test(model)
+    _print_jia_on_tele(work, model, attends=False)
+    _print_jia_on_mitdb(work, attends=False)
+
+
+def _print_habib(work: Path, database: str, folds: int | None) -> None:
+    trials = k_fold(annotated_records(data_folder() / database), folds)
+    Runner("habib", work).report(trials, pooled=True)
 
 
 def habib(work: Path) -> None:
-    Runner("habib", work).report(k_fold(annotated_records(data_folder() / "mitdb"), 5), pooled=True)
+    _print_habib(work, "mitdb", 5)
+
+
+def habib_qtdb(work: Path) -> None:
+    _print_habib(work, "qtdb", 5)
+
+
+def habib_leave_one_out(work: Path) -> None:
+    _print_habib(work, "mitdb", None)
 
 
 def habib_cross(work: Path) -> None:
@@ -137,7 +182,10 @@ def speed(_work: Path) -> None:
 
 TABLES: dict[str, Callable[[Path], None]] = {
     table.__name__.replace("_", "-"): table
-    for table in (sarlija, habib, habib_cross, jia, jia_tele, jia_mitdb, ds2, hop, speed)
+    for table in (
+        *(sarlija, habib, habib_qtdb, habib_leave_one_out, habib_cross),
+        *(jia, jia_other_noise, jia_tele, jia_mitdb, jia_no_attention, ds2, hop, speed),
+    )
 }
 
 

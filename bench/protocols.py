@@ -10,8 +10,8 @@ import csv
 import hashlib
 import importlib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -54,25 +54,26 @@ class Runner:
     seed: int = 0
     annotator: str | None = None
     start_from: Path | None = None
+    options: Mapping[str, object] = field(default_factory=dict)  # for the recipe's train_on
 
-    def model_for(self, trial: Trial) -> Model:
+    def model_file(self, trial: Trial) -> Path:
         recipe = importlib.import_module(f"training.{self.method}")
         steps = self.steps or recipe.STEPS
         start = self.start_from.read_bytes() if self.start_from else b""
         terms = [[str(path.resolve()) for path in trial.train], steps, self.seed, self.annotator]
-        key = hashlib.sha256(repr(terms).encode() + start).hexdigest()[:12]
+        key = hashlib.sha256(repr([*terms, self.options]).encode() + start).hexdigest()[:12]
         folder = self.work / f"{self.method}-{key}"
         job = Job(folder / "model.h5", folder, None, None, self.start_from, steps, self.seed)
         if not job.output.exists():
-            recipe.train_on(self._records(trial.train), job)
-        return Model(job.output)
+            recipe.train_on(self._records(trial.train), job, **self.options)
+        return job.output
 
     def _records(self, paths: Sequence[Path]) -> list[Record]:
         return [_read(path, self.annotator) for path in paths]
 
     def _results(self, trials: Iterable[Trial]) -> Iterator[tuple[str, str, SegmentScore, Score]]:
         for trial in trials:
-            model = self.model_for(trial)
+            model = Model(self.model_file(trial))
             for name, paths in trial.tests.items():
                 records, segments = self._records(paths), SegmentScore()
                 if self.method == "habib":

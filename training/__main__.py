@@ -13,7 +13,7 @@ _MODELS = Path(__file__).parents[1] / "models"
 _RECIPES = (
     *("detector", "live", "delineator", "classifier", "af", "vf"),
     *("sarlija", "habib", "jia", "elgendi", "dens", "deeparrnet"),
-    *("deeparrnet_ds1", "deeparrnet_ptb"),  # other protocols of that paper
+    *("deeparrnet_ds1", "deeparrnet_plain", "deeparrnet_ptb"),  # other protocols of that paper
 )
 
 

@@ -34,12 +34,17 @@ def diagnosed_records(folder: Path) -> dict[Path, int]:
     return found
 
 
+def diagnosed_beats(records: dict[Path, int]) -> Beats:
+    """Every beat has its record's class."""
+    cut = ((find_beats(read_record(path, None))[1], number) for path, number in records.items())
+    return Beats.of((rows, np.full(len(rows), number)) for rows, number in cut)
+
+
 def train(job: Job) -> None:
     if job.records is None or job.annotator:
         raise ValueError("deeparrnet_ptb needs a folder of PTB records, and takes no annotator")
     records = diagnosed_records(job.records)
-    cut = ((find_beats(read_record(path, None))[1], number) for path, number in records.items())
-    beats = Beats.of((rows, np.full(len(rows), number)) for rows, number in cut)
+    beats = diagnosed_beats(records)
     train_on(job, beats.where(beats.folds() != 0), len(_REASONS), list(records), STEPS)
     held = beats.where(beats.folds() == 0)
     labels = Model(job.output).predict(scale_min_max(held.rows)[:, :, None]).argmax(axis=1)

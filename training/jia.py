@@ -1,7 +1,8 @@
 """Jia, Li, Wu, Chen and Pu (2020): wavelet packets and a network with time attention."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -13,9 +14,11 @@ from qrsnet.stages.filter import resample
 from qrsnet.stages.noise import noise_gain
 from qrsnet.stages.packets import wavelet_packets
 
-from .data.noise import NOISE_RATE, read_noise
+from .data.noise import FOR_BUILT_IN, NOISE_RATE, read_noise
 from .data.records import Record
 from .data.splits import data_folder, splits
+from .detector import corpus
+from .detector.noise import invent_motion, unit
 from .export import export, load_weights
 from .job import Job
 from .loop import fit
@@ -28,7 +31,9 @@ CHANNELS = (8, 8, 8, 16, 16, 32, 32)
 POOLED = 64  # input samples for each row that the last unit gives
 POSITIVE_RADIUS = 15  # 60 ms
 STRETCHED_RATES = (RATE, 210, 230, 275, 300)  # taken for 250 Hz, they change the waves' speed
-STEPS = 9600
+STEPS = 12000
+_BATCH = 128
+_ATTENTION_RATE = 0.03
 PARAMETERS = {
     "levels": 3,
     "window_before": BEFORE,
@@ -74,30 +79,25 @@ class Learner(nn.Module):
     def attention(self) -> torch.Tensor:
         return 2 * torch.sigmoid(_average_of_three(self.variables))
 
-    def forward(self, strips: torch.Tensor) -> torch.Tensor:
-        """Logits for each 64th window of (batch, time, bands).
-
-        A strip longer than a window has no attention, so that its windows share their work.
-        """
-        if strips.shape[1] == WIDTH:
-            strips = strips * self.attention().transpose(1, 2)
-        x = strips[:, None].permute(0, 3, 1, 2)  # PyTorch is faster on channels-last images
+    def forward(self, windows: torch.Tensor) -> torch.Tensor:
+        """Logits for (batch, time, bands)."""
+        x = windows * self.attention().transpose(1, 2)
+        x = x[:, None].permute(0, 3, 1, 2)  # PyTorch is faster on channels-last images
         for convolution, norm, _, _ in self.network.units:
             x = functional.conv2d(x, convolution.weight[:, :, None], convolution.bias, 1, (0, 6))
             x = functional.batch_norm(
                 x, norm.running_mean, norm.running_var, norm.weight, norm.bias, True, 0.02
             )
             x = functional.max_pool2d(x, (1, 2)).relu()
-        dense = self.network.dense
-        return functional.conv1d(x[:, :, 0], dense.weight.view(2, CHANNELS[-1], -1), dense.bias)
+        return self.network.dense(x.flatten(1))
 
 
 def _average_of_three(values: torch.Tensor) -> torch.Tensor:
     return functional.avg_pool1d(values, 3, 1, 1)
 
 
-class Strips:
-    """Draws strips of bands, as if each came from a standardised record with noise mixed in."""
+class Windows:
+    """Draws windows of bands, as if each came from a standardised record with noise mixed in."""
 
     _MARGIN = 12  # the reach of the wavelet filters
 
@@ -130,13 +130,19 @@ class Strips:
         start = rng.integers(len(noise) - length)
         return noise[start : start + length] * (1 if rng.random() < 0.5 else -1)
 
-    def draw(
-        self, rng: np.random.Generator, count: int, length: int
-    ) -> tuple[torch.Tensor, torch.Tensor]:
-        """(count, length, 8) bands, and the label of each 64th window: -1 where it has none."""
-        centres = self.centres[rng.integers(len(self.centres), size=count)]
-        starts, owners = centres - length // 2, self.owner[centres]
-        cut = self.signal[starts[:, None] + np.arange(-self._MARGIN, length + self._MARGIN)]
+    def _centres(self, rng: np.random.Generator, count: int) -> NDArray[np.int64]:
+        """Half lie anywhere, and half where the signal is steep: in beats, or what is like one."""
+        candidates = self.centres[rng.integers(len(self.centres), size=(count, 1))]
+        nearby = candidates + rng.integers(-WIDTH // 2, WIDTH // 2, (count, 4))
+        steepness = np.ptp(self.signal[nearby[..., None] + np.arange(-20, 21, 2)], axis=2)
+        steepest = nearby[np.arange(count), (steepness * (self.labels[nearby] >= 0)).argmax(axis=1)]
+        return np.where(rng.random(count) < 0.5, candidates[:, 0], steepest)
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[torch.Tensor, torch.Tensor]:
+        """(count, WIDTH, 8) bands, and the label of each window's middle: -1 where it has none."""
+        centres = self._centres(rng, count)
+        starts, owners = centres - BEFORE, self.owner[centres]
+        cut = self.signal[starts[:, None] + np.arange(-self._MARGIN, WIDTH + self._MARGIN)]
         cut = cut * rng.choice([1.0, -1.0], (count, 1), p=[0.85, 0.15])
         gain = self.gains[owners] * 10 ** (-rng.triangular(-10, -5, 20, count) / 20)
         for row in np.flatnonzero((rng.random(count) < 0.88) & (gain > 0)):
@@ -146,31 +152,21 @@ class Strips:
         scale = np.exp(rng.normal(0, 0.2, (count, 1))) / np.sqrt(variance + 1e-30)
         bands = wavelet_packets(cut.ravel()).reshape(count, -1, CHANNELS[0])
         bands = bands[:, self._MARGIN : -self._MARGIN] * scale[:, None].astype(np.float32)
-        labels = self.labels[starts[:, None] + BEFORE + np.arange(0, length - WIDTH + 1, POOLED)]
-        return torch.from_numpy(bands), torch.from_numpy(labels).long()
+        return torch.from_numpy(bands), torch.from_numpy(self.labels[centres]).long()
 
 
-def learn(network: Network, strips: Strips, job: Job) -> None:
-    """Trains on long strips, which are cheap, and then on single windows, with attention."""
+def learn(network: Network, windows: Windows, job: Job, attends: bool) -> None:
+    """The attention learns from the start: on a network that is already trained, it stays flat."""
     learner = Learner(network)
-    weights = torch.tensor([1, 1.5])
 
-    def run(name: str, stage_steps: int, rate: float, count: int, length: int) -> None:
-        def loss(rng: np.random.Generator) -> torch.Tensor:
-            bands, labels = strips.draw(rng, count, length)
-            total = functional.cross_entropy(
-                learner(bands), labels, weights, ignore_index=-1, reduction="sum"
-            )
-            return total / labels.numel()
+    def loss(rng: np.random.Generator) -> torch.Tensor:
+        bands, labels = windows.draw(rng, _BATCH)
+        return functional.cross_entropy(learner(bands), labels, ignore_index=-1)
 
-        optimizer = Muon(network.parameters(), rate)
-        optimizer.add_param_group({"params": [learner.variables], "lr": 3e-3})
-        checkpoint = job.checkpoints / f"{name}.pt"
-        fit(learner, optimizer, loss, steps=stage_steps, seed=job.seed, checkpoint=checkpoint)
-
-    steps = job.steps or STEPS
-    run("strips", steps - steps // 6, 2e-3 if job.start_from else 4e-3, 24, 1280)
-    run("windows", steps // 6, 4e-4, 80, WIDTH)
+    optimizer = Muon(network.parameters(), 1e-3 if job.start_from else 4e-3)
+    optimizer.add_param_group({"params": [learner.variables], "lr": _ATTENTION_RATE * attends})
+    checkpoint = job.checkpoints / "jia.pt"
+    fit(learner, optimizer, loss, steps=job.steps or STEPS, seed=job.seed, checkpoint=checkpoint)
     network.attention.copy_(learner.attention().detach())
 
 
@@ -180,12 +176,35 @@ def unused_noise() -> list[NDArray[np.float64]]:
     return [noise[a * minute : b * minute] for noise in read_noise("em") for a, b in minutes]
 
 
-def train_on(records: list[Record], job: Job, noises: Sequence[NDArray[np.float64]] = ()) -> None:
+def other_noise() -> list[NDArray[np.float64]]:
+    """Wander, muscle noise and invented electrode motion, which the stress test does not have."""
+    rng = np.random.default_rng(0)
+    recorded = [unit(noise.astype(np.float32)) for n in FOR_BUILT_IN for noise in read_noise(n)]
+    invented = [invent_motion(rng)[: 60 * corpus.RATE] for _ in range(60)]
+    pieces = [piece for noise in recorded for piece in np.array_split(noise, 5)]
+    return [
+        *(piece.astype(np.float64) for piece in pieces),
+        *(resample(motion, corpus.RATE, NOISE_RATE) for motion in invented),
+    ]
+
+
+_NOISES: dict[str | None, tuple[Callable[[], list[NDArray[np.float64]]], Sequence[str]]] = {
+    None: (list, ()),
+    "em": (unused_noise, ("em",)),
+    "other": (other_noise, FOR_BUILT_IN),
+}
+
+
+def train_on(
+    records: list[Record], job: Job, noise: str | None = None, attends: bool = True
+) -> None:
+    """`noise` is "em", as in the paper, or "other". Table 6 is without `attends`."""
+    read_noises, noise_names = _NOISES[noise]
     torch.manual_seed(job.seed)
     network = Network()
     if job.start_from:
         load_weights(network, job.start_from)
-    learn(network, Strips(records, noises), job)
+    learn(network, Windows(records, read_noises()), job, attends)
     export(
         job.output,
         {"main": network.eval()},
@@ -194,9 +213,14 @@ def train_on(records: list[Record], job: Job, noises: Sequence[NDArray[np.float6
         method="jia",
         rate=RATE,
         parameters=PARAMETERS,
-        records=[record.name for record in records] + (["nstdb/em"] if noises else []),
+        records=[record.name for record in records] + [f"nstdb/{name}" for name in noise_names],
         job=job,
     )
+
+
+def stress_training() -> list[Path]:
+    """The records on which the paper trains for NSTDB."""
+    return sorted(path.with_suffix("") for path in (data_folder() / "mitdb").glob("2??.hea"))
 
 
 def train(job: Job) -> None:
@@ -204,6 +228,4 @@ def train(job: Job) -> None:
     if job.records:
         train_on([read_mlii(path, job.annotator) for path in job.user_records()], job)
     else:
-        headers = sorted((data_folder() / "mitdb").glob("2??.hea"))
-        records = [read_mlii(path.with_suffix(""), job.annotator) for path in headers]
-        train_on(records, job, unused_noise())
+        train_on([read_mlii(path, job.annotator) for path in stress_training()], job, "em")

@@ -13,8 +13,10 @@ enum {
 };
 
 static const double in_training[CLASSES] = {0.75, 0.1, 0.1, 0.01, 0.04}; /* shares, roughly */
-static const double assumed_beats =
-    32; /* with those shares, so that a short strip changes little */
+/* Beats with those shares are assumed besides, so that a short strip changes little. */
+static const double assumed_beats = 32;
+/* The network is shy of V. And a fusion called V does less harm than a V called a fusion. */
+static const double worth[CLASSES] = {1, 1, 2, 0.5, 1};
 
 typedef double class_sums[CLASSES];
 
@@ -40,7 +42,8 @@ qrsnet_status qn_weigh_by_prevalence(size_t count, const uint8_t *trusted, float
         const double *before = sums[i - qn_min_size(i, REACH)];
         const double *through = sums[qn_min_size(i + REACH + 1, count)];
         for (size_t k = 0; k < CLASSES; k++)
-            votes[k] *= (float)sqrt(assumed_beats + (through[k] - before[k]) / in_training[k]);
+            votes[k] *=
+                (float)(worth[k] * sqrt(assumed_beats + (through[k] - before[k]) / in_training[k]));
     }
     qn_free(sums);
     return QRSNET_OK;

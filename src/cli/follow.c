@@ -160,7 +160,9 @@ static qrsnet_status note_span(void *context, int64_t start, int64_t end, qrsnet
 static qrsnet_status push_line(follower *self, const qrsnet_listener *listener)
 {
     double row[QRSNET_MAX_LEADS];
-    qrsnet_signal block = self->work.signal;
+    qrsnet_signal block;
+    qrsnet_signal_init(&block, sizeof block);
+    block.leads = self->work.signal.leads;
     block.samples = row;
     block.length = 1;
     for (size_t lead = 0; lead < block.leads; lead++)

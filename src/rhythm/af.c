@@ -21,12 +21,14 @@ enum {
 
 static const double longest_bridge = 20; /* seconds without a trusted beat, inside an episode */
 static const double edge_reach = 3;      /* seconds from an outer beat to the signal's edge */
-static const float easing = 2.0F / 3;    /* the share by which AF all around lowers the threshold */
+static const float easing = 3;      /* in log odds: how far AF all around lowers the threshold */
+static const float discount = 0.7F; /* and the share by which it lowers the cost of a change */
+static const float softness = 2; /* in log odds: much further from the threshold counts no more */
 
 typedef struct {
     double margin;      /* beats that the network sees to either side */
     double threshold;   /* the probability above which a beat speaks for AF */
-    double change_cost; /* in the same unit, summed over beats */
+    double change_cost; /* a sure beat speaks for a half, one way or the other */
 } settings;
 
 typedef struct {
@@ -135,21 +137,28 @@ static qrsnet_status judge(const qrsnet_model *model, size_t margin, const qrsne
     return status;
 }
 
+static float cost_after(const settings *chosen, const verdict *beat)
+{
+    return (float)chosen->change_cost * (1 - discount * beat->burden);
+}
+
 /* Viterbi's algorithm for two states, which needs only the difference of their scores. */
 static void choose_path(const settings *chosen, size_t leads, size_t count, verdict *verdicts)
 {
-    const float cost = (float)chosen->change_cost;
+    const float usual = (float)log(chosen->threshold / (1 - chosen->threshold));
     float advantage = 0;
     for (verdict *beat = verdicts; beat < verdicts + count; beat++) {
         const float odds =
             beat->shown_leads > 0 ? beat->shown_sum / beat->shown_leads : beat->sum / (float)leads;
-        const float threshold = (float)chosen->threshold * (1 - easing * beat->burden);
-        advantage = fmaxf(-cost, fminf(cost, advantage)) + 1 / (1 + expf(-odds)) - threshold;
+        const float beyond = odds - (usual - easing * beat->burden);
+        const float cost = beat > verdicts ? cost_after(chosen, beat - 1) : 0;
+        advantage =
+            fmaxf(-cost, fminf(cost, advantage)) + 1 / (1 + expf(-beyond / softness)) - 0.5F;
         beat->advantage = advantage;
     }
     bool af = advantage > 0;
     for (size_t i = count; i-- > 0;) {
-        if (fabsf(verdicts[i].advantage) > cost)
+        if (fabsf(verdicts[i].advantage) > cost_after(chosen, &verdicts[i]))
             af = verdicts[i].advantage > 0;
         verdicts[i].af = af;
     }

@@ -65,6 +65,7 @@ def seconds(signal, beats, trusted=None, fs=250):
 )
 def test_an_episode_reaches_both_edges(rhythm):
     signal, beats = draw(rhythm)
+    signal += np.random.default_rng(0).normal(0, 0.01, len(signal))  # as a recorder has
     assert af_episodes(signal, 250, beats).tolist() == [[0, len(signal)]]
 
 

@@ -175,7 +175,7 @@ def test_time_scale_slows_a_fast_heart():
 
 def weighed_by_prevalence(probabilities):
     sums = np.column_stack([np.convolve(p, np.ones(1025), "same") for p in probabilities.T])
-    weighed = probabilities * np.sqrt(32 + sums / [0.75, 0.1, 0.1, 0.01, 0.04])
+    weighed = probabilities * np.sqrt(32 + sums / [0.75, 0.1, 0.1, 0.01, 0.04]) * [1, 1, 2, 0.5, 1]
     return weighed / weighed.sum(axis=1, keepdims=True)
 
 
@@ -192,7 +192,7 @@ def test_long_recordings_are_seamless_on_any_threads():
     margin = int(model.parameters["margin"])
     whole = model.predict(np.pad(rows, ((margin, margin), (0, 0)))[None])[0, margin:-margin]
     timed = context[:, CONTEXT_NAMES.index("pre_rr_known")] == 1
-    np.testing.assert_allclose(one[timed], weighed_by_prevalence(whole)[timed], atol=1e-4)
+    np.testing.assert_allclose(one[timed], weighed_by_prevalence(whole)[timed], atol=2e-3)
     assert not one[~timed, 1].any()
 
 

@@ -21,7 +21,7 @@ from .timings import Floats
 
 STEPS = 2000
 _PLACES = 3072  # rows in a batch
-_DECISION = {"threshold": 0.6, "change_cost": 4.0}
+_DECISION = {"threshold": 0.8, "change_cost": 6.0}
 
 
 def _noises() -> list[Floats]:
@@ -40,7 +40,7 @@ def make_examples(corpus: Corpus, count: int, rng: np.random.Generator) -> list[
         *pool.long_examples(corpus, 1 + count // 10, rng),
         *pool.short_examples(corpus.handheld, corpus.noises, count // 2, rng),
         *pool.short_examples(corpus.resting, corpus.noises, count * 12 // 100, rng),
-        *(pool.played_examples(corpus, count * 28 // 100, rng) if corpus.series else ()),
+        *(pool.played_examples(corpus, count * 39 // 100, rng) if corpus.series else ()),
     ]
     if not (made := [one for one in made if len(one.rows) > 2]):
         raise ValueError("the records have too few beats to train on")

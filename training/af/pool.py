@@ -1,7 +1,7 @@
 """The examples of one run, and batches of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from .strips import Example, example
 from .timings import Floats, Rng, Timing
 
 _SECONDS = 50  # of a strip from a long record
+_ECTOPIC_SHARE = 0.29  # of the played examples
 _SERIES_SHARES = {"vitaldb": 0.6, "afdb": 0.22, "chf2db": 0.11, "nsr2db": 0.07}
 
 
@@ -80,9 +81,9 @@ def _real_timing(corpus: Corpus, count: int, rng: Rng, label: int | None = None)
 
 def _timing(corpus: Corpus, rng: Rng) -> Timing:
     count, kind = rng.integers(8, 20) if rng.random() < 0.25 else 64, rng.random()
-    if kind < 0.45:
+    if kind < 0.36:
         timing = _real_timing(corpus, count, rng)
-    elif kind < 0.55:
+    elif kind < 0.44:
         timing = _real_timing(corpus, count, rng, AF)
     elif kind < 0.6:
         timing = timings.flutter(count, rng)
@@ -96,13 +97,30 @@ def _timing(corpus: Corpus, rng: Rng) -> Timing:
     return timings.with_ventricular_beats(timing, rng) if rng.random() < 0.15 else timing
 
 
+def _ectopic_timing(corpus: Corpus, rng: Rng) -> Timing:
+    count = rng.integers(8, 20) if rng.random() < 0.2 else 64
+    if rng.random() < 0.25:
+        timing = _real_timing(corpus, count, rng, AF)
+    else:
+        timing = timings.sinus_or_ectopic(count, rng)
+    if not timing.classes.any() or rng.random() < 0.5:
+        return timings.with_ventricular_beats(timing, rng)
+    return timing
+
+
 def played_examples(corpus: Corpus, count: int, rng: Rng) -> Iterator[Example]:
+    """Some have much ectopy and faint P waves, which together pass for AF."""
     patients = [r for r in corpus.handheld[::4] + corpus.resting * 4 if r.ordinary]
     chosen = rng.permutation(len(patients))[: 20 + count // 8]
     donors = [waves for index in chosen if (waves := take_apart(patients[index], rng))]
     for _ in range(count):
         own, other = (donors[index] for index in rng.integers(len(donors), size=2))
-        record, marks = play(_timing(corpus, rng), own, other, rng)
+        if rng.random() < _ECTOPIC_SHARE:
+            timing = _ectopic_timing(corpus, rng)
+            own = replace(own, atrial=own.atrial * timings.log_uniform(rng, 0.25, 1))
+        else:
+            timing = _timing(corpus, rng)
+        record, marks = play(timing, own, other, rng)
         yield example(record, slice(None), corpus.noises, rng, marks)
 
 

@@ -25,6 +25,14 @@ _UNKNOWN_NOTES = ("(NOISE", "(VF", "(VFL", "(VFIB")
 _SURGICAL = {"AFIB/AFL": AF} | dict.fromkeys(
     ("N", "SR-mPVC-BT", "SR-mPAC-BT", "SND", "SVTA", "VT", "AVB"), OTHER
 )
+# svdb names no rhythms, and is mostly free of AF. These are model-labelled: a network that had seen
+# no long record called them AF for over five minutes on end, where few beats are marked S.
+# Each rhythm holds from the second given.
+_UNNAMED = {
+    "svdb/804": {0: AF},
+    "svdb/845": {0: OTHER, 390: UNKNOWN, 420: AF, 800: UNKNOWN, 830: OTHER},
+    "svdb/867": {0: UNKNOWN},  # flutter, or another atrial tachycardia
+}
 
 
 @dataclass(frozen=True)
@@ -124,8 +132,16 @@ def resting() -> list[RhythmRecord]:
     return records
 
 
+def _with_unnamed_af(record: RhythmRecord) -> RhythmRecord:
+    if record.name not in _UNNAMED:
+        return record
+    seconds, labels = np.array(list(_UNNAMED[record.name].items())).T
+    return replace(record, rhythms=Rhythms(seconds * round(record.fs), labels))
+
+
 def ambulatory() -> list[RhythmRecord]:
-    return [annotated(path) for name in ("mitdb", "svdb") for path in built_in_training(name)]
+    paths = built_in_training("mitdb") + built_in_training("svdb")
+    return [_with_unnamed_af(annotated(path)) for path in paths]
 
 
 def _series(path: Path, times: NDArray[np.float64], classes: Labels, labels: Labels) -> Series:

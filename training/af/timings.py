@@ -116,6 +116,12 @@ def invented(count: int, rng: Rng) -> Timing:
     return kinds[rng.choice(len(kinds), p=[0.22, 0.13, 0.13, 0.42, 0.1])](count, rng)
 
 
+def sinus_or_ectopic(count: int, rng: Rng) -> Timing:
+    if rng.random() < 0.7:
+        return Timing.of(_sinus_node(count, log_uniform(rng, 0.55, 1.1), 0.08, rng), N, OTHER)
+    return _atrial_ectopy(count, rng)
+
+
 def with_ventricular_beats(timing: Timing, rng: Rng) -> Timing:
     intervals, classes = timing.intervals.copy(), timing.classes.copy()
     chance, scatter = log_uniform(rng, 0.05, 0.9), log_uniform(rng, 0.02, 0.15)

@@ -18,9 +18,9 @@ from ..muon import Muon
 from .beats import LEVELS, NOISY_LEVELS, RATE, Beats, labelled_beats
 from .network import WIDTH, deeparrnet
 
-STEPS = 1800
+STEPS = 12000
 _BATCH = 64
-_UNCHANGED_SHARE = 0.6
+_UNCHANGED_SHARE = 0.3
 _FAR = 0.8  # a distance between beats of every fourth sample, beyond which all are alike
 
 
@@ -29,7 +29,9 @@ def mit_bih() -> list[Path]:
 
 
 def _chances(beats: Beats) -> NDArray[np.float64]:
-    """A short run has no time for easy beats: those far nearer to their class than to another."""
+    """Every class is drawn equally often, as in the paper. Within one, a short run has little time
+    for easy beats: those far nearer to their class than to another.
+    """
     chances = np.empty(len(beats.rows))
     coarse = torch.from_numpy(scale_min_max(beats.rows)[:, ::4].copy())
     for source in np.unique(beats.sources):
@@ -40,10 +42,13 @@ def _chances(beats: Beats) -> NDArray[np.float64]:
             own = distances.masked_fill(~kin, _FAR).amin(dim=1)
             other = distances.masked_fill(kin, _FAR).amin(dim=1).clamp(1e-6, _FAR)
             chances[members] = (own / other).clamp(max=1).numpy() ** 3 + 0.01
+    chances /= np.bincount(beats.classes, chances)[beats.classes]
     return chances / chances.sum()
 
 
-def train_on(job: Job, beats: Beats, classes: int, records: list[Path], steps: int) -> None:
+def train_on(
+    job: Job, beats: Beats, classes: int, records: list[Path], steps: int, augments: bool = True
+) -> None:
     torch.manual_seed(job.seed)
     network = deeparrnet(classes)
     shipped = nn.Sequential(network, nn.Softmax(dim=1))
@@ -54,7 +59,7 @@ def train_on(job: Job, beats: Beats, classes: int, records: list[Path], steps: i
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
         chosen = np.searchsorted(cumulative[:-1], rng.random(_BATCH))
         variants = rng.integers(1, AUGMENTATIONS + 1, _BATCH)
-        variants[rng.random(_BATCH) < _UNCHANGED_SHARE] = 0
+        variants[rng.random(_BATCH) < (_UNCHANGED_SHARE if augments else 1)] = 0
         rows = scale_min_max(augment_beats(beats.rows[chosen], variants, rng.random((_BATCH, 3))))
         logits = network(torch.from_numpy(rows)[:, None])
         return nn.functional.cross_entropy(logits, torch.from_numpy(beats.classes[chosen]))
@@ -81,10 +86,10 @@ def train_on(job: Job, beats: Beats, classes: int, records: list[Path], steps: i
     )
 
 
-def train(job: Job) -> None:
+def train(job: Job, augments: bool = True) -> None:
     """A user's records are used whole."""
     records = job.user_records() if job.records else mit_bih()
     beats = Beats.of(labelled_beats(path, job.annotator or "atr") for path in records)
     if not job.records:
         beats = beats.where(beats.folds() != 0)
-    train_on(job, beats, len(CLASSES), records, STEPS)
+    train_on(job, beats, len(CLASSES), records, STEPS, augments)
