@@ -232,3 +232,11 @@ def test_a_patient_that_it_never_saw(data):
     classified = qrsnet.classify(record.ecg, record.fs)
     confusion = qrsnet.evaluate_classes(qrsnet.read_annotations(data / "mitdb/233.atr"), classified)
     assert min(confusion["N"].f1, confusion["V"].f1) > 0.95
+
+
+@pytest.mark.parametrize(("name", "least"), [("mitdb/100", 0.95), ("svdb/824", 0.85)])
+def test_the_s_beats_of_a_patient_that_it_never_saw(data, name, least):
+    record, reference = qrsnet.read(data / name), qrsnet.read_annotations(data / name, "atr")
+    assert (
+        qrsnet.evaluate_classes(reference, qrsnet.classify(record.ecg, record.fs))["S"].f1 > least
+    )

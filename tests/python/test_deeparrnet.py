@@ -80,3 +80,14 @@ def test_peaks_are_on_the_callers_time_base():
 
 def test_its_size_is_within_a_tenth_of_the_papers():
     assert qrsnet.Model("deeparrnet").weight_count() == pytest.approx(238_629, rel=0.1)
+
+
+def test_it_tells_the_classes_of_a_record_from_its_protocol(data):
+    """It has seen nine tenths of these beats, so this checks the stages and not the learning."""
+    record, reference = (
+        qrsnet.read(data / "mitdb/223"),
+        qrsnet.read_annotations(data / "mitdb/223", "atr"),
+    )
+    beats = qrsnet.classify(record.ecg, record.fs, model="deeparrnet")
+    confusion = qrsnet.evaluate_classes(reference, beats)
+    assert min(confusion[label].f1 for label in "NSV") > 0.9

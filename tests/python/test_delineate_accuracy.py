@@ -1,10 +1,10 @@
-"""The built-in delineator on LUDB's test records, held near the figures in doc/delineation.md."""
+"""The delineators on the test records, held near the figures in doc/delineation.md."""
 
 import numpy as np
 import pytest
 
 import qrsnet
-from bench.delineation import ludb_cases, score, wave_f1
+from bench.delineation import ludb_cases, method_named, qtdb_cases, score, wave_f1
 from bench.twelve_leads import errors_ms, read_case
 from training.data.records import read_record
 
@@ -36,3 +36,9 @@ def test_the_share_of_normal_beats_with_a_p_wave(data, name, least, most):
     record = read_record(data / "mitdb" / name)
     has_p = qrsnet.delineate(record.ecg, record.fs, record.beats)["p_peak"] >= 0
     assert least <= has_p[record.symbols == "N"].mean() <= most
+
+
+def test_dens_finds_the_beats_and_waves_of_an_unseen_record(data, splits):
+    cases = qtdb_cases([data / "qtdb" / splits["qtdb"]["test"][0]])
+    scores = score(method_named("dens"), cases, detector="dens")
+    assert min(wave_f1(scores, wave) for wave in LEAST_F1) > 95

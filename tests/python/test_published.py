@@ -37,7 +37,9 @@ def altered(source, name, **parameters):
 )
 def test_three_minutes_of_an_unseen_record(data, name, record, window, least_f1):
     start, end = 4 * 21600, 7 * 21600
-    assert record not in shipped(name).provenance.get("records", "")
+    patient = "mitdb/" + record.split("/")[1][:3]  # nstdb/119e06 is made from mitdb/119
+    seen = shipped(name).provenance.get("records", "").split()
+    assert patient not in seen and (name == "elgendi" or "mitdb/203" in seen)
     beats = read_annotations(data / record, "atr").beats
     found = start + detect(read(data / record).ecg[start:end], 360, shipped(name))
     score = evaluate(beats[(beats >= start) & (beats < end)], found, 360, window=window)

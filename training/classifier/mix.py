@@ -41,6 +41,7 @@ class Mix:
             self._played_ordinary: 0.18,
             self._played_sustained: 0.08,
             self._played_subtle: 0.08,
+            self._played_paroxysmal: 0.09,
         }
         return self._strips(shares, count)
 
@@ -98,6 +99,9 @@ class Mix:
     def _played_sustained(self) -> Strip:
         count = max(20, self._length(round(log_uniform(self._rng, 100, _LONGEST))))
         return self._play(rhythms.sustained(count, self._rng.choice([N, S, S, S, V, V]), self._rng))
+
+    def _played_paroxysmal(self) -> Strip:
+        return self._play(rhythms.paroxysmal(_LONG, self._rng))
 
     def _played_subtle(self) -> Strip:
         return self._play(rhythms.ordinary(self._length(), True, self._rng), subtle=True)

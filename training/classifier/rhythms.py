@@ -19,10 +19,11 @@ Beat = tuple[float, int]  # the interval before it in seconds, and its class
 class Rhythm:
     intervals: NDArray[np.float64]  # seconds before each beat
     classes: NDArray[np.int64]
-    fibrillates: bool = False
+    fibrillates: NDArray[np.bool_] | None = None  # at each beat
 
     def __getitem__(self, beats: slice) -> "Rhythm":
-        return Rhythm(self.intervals[beats], self.classes[beats], self.fibrillates)
+        fibrillates = None if self.fibrillates is None else self.fibrillates[beats]
+        return Rhythm(self.intervals[beats], self.classes[beats], fibrillates)
 
 
 def _sinus(rng: np.random.Generator, mean: float, most_swing: float = 0.14) -> Iterator[float]:
@@ -107,8 +108,8 @@ def _pauses(rng: np.random.Generator) -> Iterator[Beat]:
         yield interval * (factor * rng.uniform(0.93, 1.03) if blocked else 1), N
 
 
-def _fibrillation(rng: np.random.Generator) -> Iterator[Beat]:
-    mean, spread = log_uniform(rng, 0.4, 1.2), rng.uniform(0.12, 0.33)
+def _fibrillation(rng: np.random.Generator, mean: float | None = None) -> Iterator[Beat]:
+    mean, spread = mean or log_uniform(rng, 0.4, 1.2), rng.uniform(0.12, 0.33)
     while True:
         yield max(0.3, mean * np.exp(rng.normal(0, spread))), N
 
@@ -127,14 +128,33 @@ def _with_ventricular(beats: Iterator[Beat], rng: np.random.Generator) -> Iterat
 
 def _take(beats: Iterator[Beat], first: int, count: int, fibrillates: bool = False) -> Rhythm:
     intervals, classes = map(np.array, zip(*islice(beats, first, first + count), strict=True))
-    return Rhythm(intervals, classes, fibrillates)
+    return Rhythm(intervals, classes, np.full(count, fibrillates))
 
 
 def ordinary(count: int, ventricular: bool, rng: np.random.Generator) -> Rhythm:
     kinds = [_steady, _exercise, _atrial_ectopy, _pauses, _fibrillation]
-    kind = kinds[rng.choice(len(kinds), p=[0.18, 0.14, 0.38, 0.12, 0.18])]
+    kind = kinds[rng.choice(len(kinds), p=[0.15, 0.12, 0.35, 0.24, 0.14])]
     beats = _with_ventricular(kind(rng), rng) if ventricular else kind(rng)
     return _take(beats, 3, count, kind is _fibrillation)
+
+
+def paroxysmal(count: int, rng: np.random.Generator) -> Rhythm:
+    """Fibrillation that comes and goes, in a sinus rhythm that may have pauses or early beats."""
+    others = [_steady, _pauses, _pauses, _atrial_ectopy][rng.integers(4)](rng)
+    rhythms = _fibrillation(rng, log_uniform(rng, 0.38, 0.85)), others
+    usual_lengths = log_uniform(rng, 15, 120), log_uniform(rng, 8, 100)
+    beats: list[tuple[float, int, bool]] = []
+    which = int(rng.integers(2))
+    while len(beats) < count:
+        length = max(10 if which == 0 else 3, round(usual_lengths[which] * rng.lognormal(0, 0.5)))
+        for index, (interval, kind) in enumerate(islice(rhythms[which], length)):
+            recovery = rng.uniform(1, 1.6) if which == 1 and index == 0 else 1
+            # The first beats of a paroxysm cannot be told from early ones.
+            beats.append(
+                (interval * recovery, UNSCORED if which == 0 and index < 2 else kind, which == 0)
+            )
+        which = 1 - which
+    return Rhythm(*map(np.array, zip(*beats[:count], strict=True)))
 
 
 def sustained(count: int, kind: int, rng: np.random.Generator) -> Rhythm:

@@ -166,11 +166,12 @@ def play(patient: Patient, ventricular: Wave, rhythm: Rhythm, rng: np.random.Gen
     gain = rng.choice([-1, 1]) * log_uniform(rng, 0.6, 1.5)
     lay(ventricular, classes == V, after, gain * rng.normal(1, 0.05, len(beats)))
     sinus = np.isin(classes, (N, UNSCORED))
-    if rhythm.fibrillates:
+    in_af = np.zeros(len(beats), bool) if rhythm.fibrillates is None else rhythm.fibrillates
+    if in_af.any():
         residue = patient.atrial.rows - patient.atrial.rows.mean(axis=0)
-        lay(Wave(patient.atrial.times, residue), sinus, before, p_gains)
-        signal += _fibrillatory_waves(len(signal), fs, rng)
-    else:
-        lay(patient.atrial, sinus, before, p_gains)
-        lay(_from_another_focus(patient.atrial, rng), classes == S, before, np.ones(len(beats)))
+        lay(Wave(patient.atrial.times, residue), sinus & in_af, before, p_gains)
+        share = np.interp(np.arange(len(signal)), beats, in_af)
+        signal += share * _fibrillatory_waves(len(signal), fs, rng)
+    lay(patient.atrial, sinus & ~in_af, before, p_gains)
+    lay(_from_another_focus(patient.atrial, rng), classes == S, before, np.ones(len(beats)))
     return Strip(signal, fs, beats, classes)
