@@ -26,8 +26,8 @@ static void count_ranks(const float *values, size_t count, int32_t rank, float f
                 below[k] += values[i] < group[k];
 #pragma GCC unroll 1
         for (size_t k = 0; k < LANES; k++) {
-            at[k] = (below[k] <= rank) & (group[k] > at[k]) ? group[k] : at[k];
-            next[k] = (below[k] <= rank + 1) & (group[k] > next[k]) ? group[k] : next[k];
+            at[k] = ((below[k] <= rank) & (group[k] > at[k])) ? group[k] : at[k];
+            next[k] = ((below[k] <= rank + 1) & (group[k] > next[k])) ? group[k] : next[k];
         }
     }
     found[0] = found[1] = -INFINITY;

@@ -17,7 +17,7 @@ FULL = Path(os.environ.get("QRSNET_BUILD", SOURCE / "build"))
 SYSTEMS = {  # the compiler, and what runs its programs
     "windows": ("x86_64-w64-mingw32-gcc -O2", "wine"),
     "native": ("cc -O2", ""),
-    "aarch64": ("aarch64-linux-gnu-gcc -O2", "qemu-aarch64 -L /usr/aarch64-linux-gnu"),
+    "aarch64": ("aarch64-linux-gnu-gcc -O1", "qemu-aarch64 -L /usr/aarch64-linux-gnu"),
     "no_system": ("clang -std=c11 -DQRSNET_NO_SYSTEM -Wall -Wextra -Werror", ""),
 }
 

@@ -99,16 +99,12 @@ def assert_pip_installs(requirement, source, folder):
     assert run(*command, PYTHONPATH=folder / "site").count("\n") == 1 + BEATS
 
 
-def test_a_wheel_built_from_the_sdist(source, tmp_path):
-    command = "-m", "build", "--no-isolation", "--outdir", tmp_path, source
-    run(sys.executable, *command, cwd=tmp_path)
+def test_a_wheel_built_from_the_sdist_of_a_fresh_clone(source, tmp_path):
+    """One build shows that neither git nor the sdist lacks a file."""
+    tree = source
+    if (source / ".git").exists() and shutil.which("git"):
+        run("git", "clone", "--quiet", source, tree := tmp_path / "clone")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, tree, cwd=tmp_path)
     assert list(tmp_path.glob("qrsnet-*.tar.gz"))
     (wheel,) = tmp_path.glob("qrsnet-*-py3-none-*.whl")
     assert_pip_installs(wheel, source, tmp_path)
-
-
-def test_pip_installs_from_git(source, tmp_path):
-    if not (source / ".git").exists() or shutil.which("git") is None:
-        pytest.skip("this is no git checkout")
-    commit = run("git", "-C", source, "rev-parse", "HEAD").strip()
-    assert_pip_installs(f"git+file://{source}@{commit}", source, tmp_path)
