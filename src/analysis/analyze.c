@@ -50,7 +50,12 @@ static qrsnet_status run(const qrsnet_signal *signal, const qrsnet_analyze_optio
     analysis->rate = signal->rate;
     QN_TRY(qn_name_rhythm(analysis, screening, options));
     QN_TRY(qn_summarise(analysis, screening, options));
-    qn_screening_drop_quality(screening); /* the waves' table is the largest, and needs the room */
+    /* The waves' table is the largest, and needs the room. */
+    qn_screening_drop_quality(screening);
+    screening->beats = analysis->beats;
+    screening->marks = qrsnet_beats_samples(analysis->beats);
+    qrsnet_beats_free(*detected);
+    *detected = NULL;
 
     qrsnet_delineate_options delineate;
     qrsnet_delineate_options_init(&delineate, sizeof delineate);

@@ -9,7 +9,8 @@
 #include <math.h>
 
 enum {
-    PIECE = 256
+    PIECE = 256,
+    ENOUGH_BEATS = 4096 /* for the usual range */
 };
 
 static const double lowest_rate = 20, highest_rate = 1e6; /* Hz */
@@ -52,7 +53,8 @@ double qn_qrs_range(const qrsnet_signal *lead, int64_t mark)
 double qn_usual_qrs_range(const qrsnet_signal *lead, const qrsnet_beats *beats)
 {
     double sum = 0, shown = 0;
-    for (size_t i = 0; i < qrsnet_beats_count(beats); i++) {
+    const size_t count = qrsnet_beats_count(beats);
+    for (size_t i = 0; i < count; i += qn_max_size(count / ENOUGH_BEATS, 1)) {
         const double range = qn_qrs_range(lead, qrsnet_beats_samples(beats)[i]);
         if (range > 0) {
             sum += log(range);

@@ -6,6 +6,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum {
+    SHORT_SERIES = 12,
+    MOST_ROUNDS = 64 /* of selection; an unlucky order is then sorted */
+};
+
 qrsnet_status qn_check_series(const double *values, size_t count, const char *name)
 {
     if (values == NULL && count > 0)
@@ -49,7 +54,7 @@ static int compare(const void *left, const void *right)
 
 void qn_sort_series(double *values, size_t count)
 {
-    if (count > 12) {
+    if (count > SHORT_SERIES) {
         qsort(values, count, sizeof *values, compare);
         return;
     }
@@ -61,10 +66,44 @@ void qn_sort_series(double *values, size_t count)
         }
 }
 
+/* Puts the value of that rank in its place, with no larger one before it (Hoare, 1961). */
+static void select_rank(double *values, size_t count, size_t rank)
+{
+    ptrdiff_t first = 0, last = (ptrdiff_t)count - 1;
+    for (int round = 0; round < MOST_ROUNDS && last - first >= SHORT_SERIES; round++) {
+        const double pivot = values[rank];
+        ptrdiff_t low = first, high = last;
+        while (low <= high) {
+            while (values[low] < pivot)
+                low++;
+            while (pivot < values[high])
+                high--;
+            if (low <= high) {
+                const double swapped = values[low];
+                values[low++] = values[high];
+                values[high--] = swapped;
+            }
+        }
+        if (high < (ptrdiff_t)rank && (ptrdiff_t)rank < low)
+            return;
+        if (high < (ptrdiff_t)rank)
+            first = low;
+        else
+            last = high;
+    }
+    qn_sort_series(values + first, (size_t)(last - first + 1));
+}
+
 double qn_series_median(double *values, size_t count)
 {
-    qn_sort_series(values, count);
-    return values[(count - 1) / 2] / 2 + values[count / 2] / 2;
+    select_rank(values, count, count / 2);
+    const double upper = values[count / 2];
+    if (count % 2 == 1)
+        return upper;
+    double lower = values[0];
+    for (size_t i = 1; i < count / 2; i++)
+        lower = values[i] > lower ? values[i] : lower;
+    return lower / 2 + upper / 2;
 }
 
 static double sum_of(const double *values, size_t count)

@@ -176,7 +176,7 @@ static int64_t complex_edge(const qrsnet_waves *waves, size_t row, qrsnet_point 
     return sample != QRSNET_ABSENT ? sample : *cell(waves, row, QRSNET_POINT_BEAT);
 }
 
-static void put_in_order(qrsnet_waves *waves, int64_t last_sample)
+void qn_waves_put_in_order(qrsnet_waves *waves, int64_t last_sample)
 {
     int64_t low = 0;
     for (size_t row = 0; row < waves->count; row++) {
@@ -267,7 +267,7 @@ void qn_waves_measure(qrsnet_waves *waves, size_t row, double rr, double rate)
 void qn_waves_finish(qrsnet_waves *waves, const qrsnet_signal *signal,
                      const qrsnet_delineate_options *options)
 {
-    put_in_order(waves, (int64_t)signal->length - 1);
+    qn_waves_put_in_order(waves, (int64_t)signal->length - 1);
     const int64_t *beats = cell(waves, 0, QRSNET_POINT_BEAT);
     for (size_t row = 0; row < waves->count; row++) {
         double rr = NAN;

@@ -15,7 +15,10 @@ qrsnet_status qn_waves_create(const int64_t *beats, size_t count, size_t length,
  * Threads may fill different rows at once. */
 void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_piece *piece);
 
-/* Settles where neighbouring waves touch, and measures the intervals. */
+/* Settles where neighbouring waves touch. */
+void qn_waves_put_in_order(qrsnet_waves *waves, int64_t last_sample);
+
+/* Does that, and measures the intervals. */
 void qn_waves_finish(qrsnet_waves *waves, const qrsnet_signal *signal,
                      const qrsnet_delineate_options *options);
 

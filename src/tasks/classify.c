@@ -7,12 +7,17 @@
 #include "core/progress_part.h"
 #include "core/signal.h"
 #include "core/sized.h"
+#include "core/workers.h"
 #include "tasks/custom/custom.h"
 #include "tasks/methods.h"
 
 #include <math.h>
 #include <qrsnet/detect.h>
 #include <string.h>
+
+enum {
+    STRETCH = 2048 /* beats that a thread takes at once */
+};
 
 struct qrsnet_classes {
     size_t count;
@@ -68,18 +73,27 @@ static qrsnet_status allocate_rows(qrsnet_classes *classes, const qrsnet_beats *
     return QRSNET_OK;
 }
 
-/* Adds one lead's votes, for the beats that it shows. */
-static qrsnet_status add_votes(const qn_lead_to_classify *job, const float *votes,
-                               qrsnet_classes *classes)
+typedef struct {
+    const qn_lead_to_classify *job;
+    const float *votes;
+    qrsnet_classes *classes;
+} ballot;
+
+/* Adds one lead's votes, for the beats of a stretch that it shows. */
+static qrsnet_status add_votes(void *context, size_t stretch, size_t worker)
 {
-    for (size_t i = 0; i < classes->count; i++) {
-        if (qn_qrs_range(&job->lead, classes->samples[i]) == 0)
+    (void)worker;
+    const ballot *lead = context;
+    const qn_lead_to_classify *job = lead->job;
+    const size_t end = qn_min_size((stretch + 1) * STRETCH, lead->classes->count);
+    for (size_t i = stretch * STRETCH; i < end; i++) {
+        if (qn_qrs_range(&job->lead, lead->classes->samples[i]) == 0)
             continue;
         for (size_t k = i * job->class_count; k < (i + 1) * job->class_count; k++) {
-            if (!(votes[k] >= 0 && votes[k] <= 1.001F))
+            if (!(lead->votes[k] >= 0 && lead->votes[k] <= 1.001F))
                 return QN_FAIL(QRSNET_ERROR_MALFORMED,
-                               "the model gives beat %zu the probability %g", i, votes[k]);
-            classes->distributions[k] += votes[k];
+                               "the model gives beat %zu the probability %g", i, lead->votes[k]);
+            lead->classes->distributions[k] += lead->votes[k];
         }
     }
     return QRSNET_OK;
@@ -116,7 +130,8 @@ static qrsnet_status classify_leads(const qn_method *method, qn_lead_to_classify
         qn_next_part(part, fmin(1, part->to + share));
         status = method->classify(&job, votes);
         if (status == QRSNET_OK)
-            status = add_votes(&job, votes, classes);
+            status = qn_parallel_for(job.threads, (classes->count + STRETCH - 1) / STRETCH,
+                                     add_votes, &(ballot){&job, votes, classes});
     }
     qn_free(votes);
     return status;

@@ -158,9 +158,10 @@ qrsnet_status qn_delineate_screened(const qrsnet_model *model, const qn_screenin
                                     const qrsnet_delineate_options *options, qrsnet_waves **waves)
 {
     const request call = {screening->signal, *options};
-    qrsnet_waves *made = NULL;
-    QN_TRY(qn_waves_create(screening->marks, screening->count, call.signal.length, &made));
-    return conclude(fill_table(model, call, screening, made), &call, made, waves);
+    QN_TRY(qn_waves_create(screening->marks, screening->count, call.signal.length, waves));
+    QN_TRY(fill_table(model, call, screening, *waves));
+    qn_waves_put_in_order(*waves, (int64_t)call.signal.length - 1);
+    return QRSNET_OK;
 }
 
 /* Interpolates a piece's probabilities to the caller's samples. */

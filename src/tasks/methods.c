@@ -11,7 +11,7 @@
 static const qn_stream_method first_cascade = {.create = qn_cascade_stream_create};
 static const qn_stream_method cascade = {qn_cascade_stream_create, .cancels_hum = true,
                                          .checks_height = true};
-static const qn_stream_method live = {qn_live_stream_create, .checks_height = true};
+static const qn_stream_method live = {.create = qn_live_stream_create};
 
 static const qn_method methods[] = {
     {"builtin", .stream = &first_cascade, .delineate = &qn_builtin_delineator,
