@@ -19,7 +19,8 @@ from training.published.lead import read_mlii
 from training.published.protocols import Trial, annotated_records, cross_database, k_fold
 
 MODELS = Path(__file__).parents[1] / "models"
-TELE_STEPS, MITDB_STEPS = 600, 3000
+TELE_STEPS, MITDB_STEPS = 600, 3000  # of jia
+LEAVE_ONE_OUT_STEPS = 1500  # of habib
 
 
 def with_every_window(name: str) -> Model:
@@ -100,9 +101,9 @@ def jia_no_attention(work: Path) -> None:
     _print_jia_on_mitdb(work, attends=False)
 
 
-def _print_habib(work: Path, database: str, folds: int | None) -> None:
+def _print_habib(work: Path, database: str, folds: int | None, steps: int | None = None) -> None:
     trials = k_fold(annotated_records(data_folder() / database), folds)
-    Runner("habib", work).report(trials, pooled=True)
+    Runner("habib", work, steps).report(trials, pooled=True)
 
 
 def habib(work: Path) -> None:
@@ -114,7 +115,7 @@ def habib_qtdb(work: Path) -> None:
 
 
 def habib_leave_one_out(work: Path) -> None:
-    _print_habib(work, "mitdb", None)
+    _print_habib(work, "mitdb", None, LEAVE_ONE_OUT_STEPS)
 
 
 def habib_cross(work: Path) -> None:
