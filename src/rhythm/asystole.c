@@ -15,8 +15,8 @@ static const double LATEST_START_S = 8; /* after the trusted beat */
 static const double HEAVY_HUM = 0.2;    /* QRS ranges */
 static const double JOLT = 1.5;         /* QRS ranges: an electrode has come loose */
 /* A pacing spike bends in one sample by this many times its size in the band, as a QRS complex may
- * at lower rates. Unlike muscle noise, it stands out from what is beside it, which
- * is not flat, as a saturated lead is. */
+ * at lower rates. It stands out from what is beside it, unlike muscle noise. And that is not flat,
+ * as a saturated lead is. */
 static const double SHARP = 1.5, LEAST_SPIKE_RATE = 200, STANDS_OUT = 3;
 static const double SPIKE_REACH_S = 0.07, BESIDE_S = 0.04, BEAT_REACH_S = 0.2;
 static const double P_WAVE_S = 0.3, T_WAVE_S = 0.65; /* from a mark to the wave's far end */
