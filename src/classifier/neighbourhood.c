@@ -110,7 +110,7 @@ static void survey_traits(qn_neighbourhood *around)
     const qn_waveform *dominant = &around->dominant;
     for (size_t i = 0; i < around->count; i++) {
         const qn_cut_beat *beat = &around->beats[i];
-        around->comparable[i] = beat->timed && beat->waveform.visible;
+        around->comparable[i] = beat->timed && beat->waveform.visible ? 1.0F : 0.0F;
         around->traits[QN_TRAIT_RR][i] = beat->interval - around->usual_interval;
         around->traits[QN_TRAIT_RR_CHANGE][i] = around->rr_change[i];
         around->traits[QN_TRAIT_COMPENSATION][i] = compensation(around, i);

@@ -20,10 +20,11 @@ static void count_ranks(const float *values, size_t count, int32_t rank, float f
         at[k] = next[k] = -INFINITY;
     for (const float *group = padded; group < padded + count; group += LANES) {
         int32_t below[LANES] = {0};
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
 #pragma GCC unroll 1 /* unrolled, it is not vectorised */
             for (size_t k = 0; k < LANES; k++)
                 below[k] += values[i] < group[k];
+        }
 #pragma GCC unroll 1
         for (size_t k = 0; k < LANES; k++) {
             at[k] = ((below[k] <= rank) & (group[k] > at[k])) ? group[k] : at[k];

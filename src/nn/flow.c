@@ -118,7 +118,8 @@ qrsnet_status qn_flow_create(const qn_network *network, size_t max_rows, qn_flow
     *flow = NULL;
     QN_TRY(qn_choose_isa(isa, &isa));
     QN_TRY(qn_flow_create_on(network, isa, max_rows, flow));
-    qn_flow_use_integers(*flow, qn_int16_kernels_for(isa));
+    if (*flow != NULL)
+        qn_flow_use_integers(*flow, qn_int16_kernels_for(isa));
     return QRSNET_OK;
 }
 
