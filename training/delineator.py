@@ -23,6 +23,7 @@ BATCH = 16
 WINDOW = 1280  # samples
 WITHOUT_P = 0.16
 RESHAPED = 0.6
+U_WAVES = 0.15
 WIDTHS = (32, 32, 48, 48)  # channels at 62.5, 31.25, ... rows a second
 HANDHELD = 500  # records of each rhythm
 QTDB_SLACK = 0.008  # seconds; its marks serve two leads at once, so fit neither exactly
@@ -94,7 +95,9 @@ def train(job: Job) -> None:
     else:
         sources, records = public_sources()
     noises = [] if job.records else recorded_noise()
-    windows = Windows(sources, noises, delineator_input, WINDOW, BATCH, WITHOUT_P, RESHAPED)
+    windows = Windows(
+        sources, noises, delineator_input, WINDOW, BATCH, WITHOUT_P, RESHAPED, u_waves=U_WAVES
+    )
     torch.manual_seed(job.seed)
     network = Delineator()
     if job.start_from:

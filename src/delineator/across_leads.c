@@ -18,7 +18,7 @@ static const double OUTER = 0.2;      /* a quantile: of twelve, about the third 
 
 /* For P, QRS and T, in seconds: how far outside the leads' median a boundary may lie, and how far
  * beyond the outer quantile the outermost is followed. */
-static const double STRAY[] = {0.08, 0.04, 0.08}, BEYOND[] = {0.006, 0.006, 0.009};
+static const double STRAY[] = {0.08, 0.04, 0.08}, BEYOND[] = {0.006, 0.006, 0.016};
 
 static double doubt_in(const qn_labelled_lead *lead, ptrdiff_t first, ptrdiff_t count)
 {

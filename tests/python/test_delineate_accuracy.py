@@ -8,8 +8,8 @@ from bench.delineation import ludb_cases, method_named, qtdb_cases, score, wave_
 from bench.twelve_leads import errors_ms, read_case
 from training.data.records import read_record
 
-LEAST_F1 = {"P": 98.8, "QRS": 99.7, "T": 99.3}
-MOST_SD_MS = {"p_on": 12.5, "p_off": 11.5, "qrs_on": 6.9, "qrs_off": 10, "t_off": 22.3}
+LEAST_F1 = {"P": 98.8, "QRS": 99.7, "T": 99.5}
+MOST_SD_MS = {"p_on": 12.8, "p_off": 11.8, "qrs_on": 6.9, "qrs_off": 10.1, "t_off": 22}
 MOST_TWELVE_LEAD_SD_MS = 5, 9, 14  # PR, QRS and QT
 
 
@@ -36,6 +36,11 @@ def test_the_share_of_normal_beats_with_a_p_wave(data, name, least, most):
     record = read_record(data / "mitdb" / name)
     has_p = qrsnet.delineate(record.ecg, record.fs, record.beats)["p_peak"] >= 0
     assert least <= has_p[record.symbols == "N"].mean() <= most
+
+
+def test_qtdb(data, splits):
+    scores = score(qrsnet.delineate, qtdb_cases(data / "qtdb" / n for n in splits["qtdb"]["test"]))
+    assert min(wave_f1(scores, wave) for wave in LEAST_F1) > 97.3
 
 
 def test_dens_finds_the_beats_and_waves_of_an_unseen_record(data, splits):

@@ -65,6 +65,17 @@ def test_a_reshaped_beat_keeps_its_labels(record, change):
     assert np.all(marked[changed > 0.6 * changed.max()] == leads.QRS)
 
 
+def test_u_waves_lie_after_the_t_waves_and_change_no_label():
+    labels = np.full(600, leads.NONE, np.uint8)
+    labels[100:150] = labels[400:450] = leads.T
+    labels[455:480] = leads.P  # leaves no room after the second
+    trace, before = np.zeros(600), labels.copy()
+    trace[100:150] = trace[400:450] = np.hanning(50)
+    reshape.add_u_waves(np.random.default_rng(0), trace, labels)
+    assert np.abs(trace[160:200]).max() > 0.01 and np.abs(trace[450:]).max() < 1e-6
+    assert_array_equal(labels, before)
+
+
 def test_the_loss_counts_every_allowed_class():
     probabilities = torch.tensor([[[0.1, 0.4], [0.2, 0.3], [0.3, 0.2], [0.4, 0.1]]])
     labels = torch.tensor([[leads.NONE | leads.T, leads.ANY, leads.P, leads.QRS]])

@@ -7,7 +7,7 @@ from qrsnet.stages.waves import WAVE_RATE
 from training.masks import runs
 
 from .atria import Trace
-from .leads import ANY, QRS, Labels, P
+from .leads import ANY, NONE, QRS, Labels, P, T
 
 _PACE, _HEIGHT = 0.07, 0.2  # the spread of each harmonic, in natural logarithms
 
@@ -58,3 +58,24 @@ def _cubic(trace: Trace, places: Trace) -> Trace:
     a, b, c, d = (trace.take(below + step, mode="clip") for step in (-1, 0, 1, 2))
     t = places - below
     return b + t / 2 * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
+
+
+def add_u_waves(rng: np.random.Generator, trace: Trace, labels: Labels) -> None:
+    """In place: a low, broad wave soon after each T wave, which may itself be flattened."""
+    delay, width = rng.uniform(0.06, 0.15) * WAVE_RATE, rng.uniform(0.028, 0.05) * WAVE_RATE
+    kept = rng.uniform(0.3, 1) if rng.random() < 0.5 else 1
+    height = rng.uniform(0.02, 0.1) * np.ptp(np.nan_to_num(trace - np.nanmedian(trace)))
+    waves = [
+        (start, end, trace[start:end] - np.linspace(trace[start], trace[end - 1], end - start))
+        for start, end in runs((labels & T != 0) & (labels != ANY))
+    ]
+    waves = [(start, end, wave) for start, end, wave in waves if np.isfinite(wave).all()]
+    if not waves:
+        return
+    size = kept * np.median([np.abs(wave).max() for *_, wave in waves])
+    sign = 1 if rng.random() < 0.3 else np.sign(sum(wave.sum() for *_, wave in waves))
+    for start, end, wave in waves:
+        if np.all(labels[end + 1 : end + round(delay + width)] == NONE):
+            trace[start:end] -= (1 - kept) * wave
+            times = (np.arange(len(trace)) - end - delay) / width
+            trace += sign * min(height, size) * np.exp(-0.5 * times**2)

@@ -14,7 +14,7 @@ from training.data.noise import FOR_BUILT_IN, NOISE_RATE, noise_record, read_noi
 
 from .atria import Trace, as_fibrillation, erase_p_waves, move_p_waves
 from .leads import ANY, Labels, Sources, WaveLead
-from .reshape import prolong_qt, reshape
+from .reshape import add_u_waves, prolong_qt, reshape
 
 _CONTEXT = 300  # samples beside a window, for the filters and the scale
 
@@ -42,6 +42,7 @@ class Windows:
     without_p: float = 0  # the share of windows that lose some or all of their P waves
     reshaped: float = 0  # the share of windows whose waves change in length and height
     long_qt: float = 0  # the share of windows whose QT intervals are prolonged
+    u_waves: float = 0  # the share of windows that get U waves
     calm: float = 0  # the share of windows that get no noise
 
     def batch(self, rng: np.random.Generator) -> tuple[torch.Tensor, torch.Tensor]:
@@ -62,6 +63,8 @@ class Windows:
             trace, labels = reshape(rng, trace, labels)
         if self.long_qt and lead.has_waves and rng.random() < self.long_qt:
             trace, labels = prolong_qt(rng, trace, labels)
+        if self.u_waves and lead.has_waves and rng.random() < self.u_waves:
+            add_u_waves(rng, trace, labels)
         if self.without_p and lead.has_waves and rng.random() < self.without_p:
             if rng.random() < 0.3:
                 erase_p_waves(rng, trace, labels, share=0.3)
