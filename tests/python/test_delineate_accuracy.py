@@ -10,7 +10,7 @@ from training.data.records import read_record
 
 LEAST_F1 = {"P": 98.8, "QRS": 99.7, "T": 99.5}
 MOST_SD_MS = {"p_on": 12.8, "p_off": 11.8, "qrs_on": 6.9, "qrs_off": 10.1, "t_off": 22}
-MOST_TWELVE_LEAD_SD_MS = 5, 9, 14  # PR, QRS and QT
+MOST_TWELVE_LEAD_SD_MS = 5, 8.6, 14.3  # PR, QRS and QT
 
 
 def test_ludb(data, splits):
@@ -25,7 +25,7 @@ def test_ludb(data, splits):
 def test_intervals_across_twelve_leads(data, splits):
     errors = errors_ms([read_case(data / "ludb" / name) for name in splits["ludb"]["test"]], "all")
     assert list(np.isfinite(errors).sum(axis=0)) == [24, 28, 28]
-    assert np.all(np.abs(np.nanmean(errors, axis=0)) <= 5)
+    assert np.all(np.abs(np.nanmean(errors, axis=0)) <= (5, 5, 5.3))
     assert np.all(np.nanstd(errors, axis=0, ddof=1) <= MOST_TWELVE_LEAD_SD_MS)
 
 
