@@ -28,6 +28,7 @@ typedef struct buffer {
 
 struct qn_flow {
     const qn_network *network;
+    qrsnet_isa isa;
     const qn_kernels *kernels;
     const qn_int16_kernels *integers;
     size_t tile;           /* input rows */
@@ -99,8 +100,8 @@ static qrsnet_status allocate_buffers(qn_flow *flow, size_t max_rows)
 static qrsnet_status prepare(qn_flow *flow, qrsnet_isa isa, size_t max_rows)
 {
     const size_t values = flow->network->graph.count;
-    QN_TRY(qn_choose_isa(isa, &isa));
-    flow->kernels = qn_kernels_for(isa);
+    QN_TRY(qn_choose_isa(isa, &flow->isa));
+    flow->kernels = qn_kernels_for(flow->isa);
     flow->paces = qn_alloc(flow->network->step_count, sizeof *flow->paces);
     flow->buffers = qn_alloc(values, sizeof *flow->buffers);
     flow->made = qn_alloc(values, sizeof *flow->made);
@@ -114,13 +115,10 @@ static qrsnet_status prepare(qn_flow *flow, qrsnet_isa isa, size_t max_rows)
 
 qrsnet_status qn_flow_create(const qn_network *network, size_t max_rows, qn_flow **flow)
 {
-    qrsnet_isa isa = QRSNET_ISA_AUTO;
-    *flow = NULL;
-    QN_TRY(qn_choose_isa(isa, &isa));
-    QN_TRY(qn_flow_create_on(network, isa, max_rows, flow));
+    const qrsnet_status status = qn_flow_create_on(network, QRSNET_ISA_AUTO, max_rows, flow);
     if (*flow != NULL)
-        qn_flow_use_integers(*flow, qn_int16_kernels_for(isa));
-    return QRSNET_OK;
+        qn_flow_use_integers(*flow);
+    return status;
 }
 
 qrsnet_status qn_flow_create_on(const qn_network *network, qrsnet_isa isa, size_t max_rows,
@@ -141,9 +139,9 @@ qrsnet_status qn_flow_create_on(const qn_network *network, qrsnet_isa isa, size_
     return status;
 }
 
-void qn_flow_use_integers(qn_flow *flow, const qn_int16_kernels *integers)
+void qn_flow_use_integers(qn_flow *flow)
 {
-    flow->integers = integers;
+    flow->integers = qn_int16_kernels_for(flow->isa);
 }
 
 void qn_flow_free(qn_flow *flow)

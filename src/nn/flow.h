@@ -11,7 +11,6 @@
 typedef struct qn_network qn_network;
 typedef struct qn_flow qn_flow;
 struct qn_shape;
-struct qn_int16_kernels;
 
 typedef struct qn_flow_shape {
     size_t input_channels, output_channels;
@@ -26,7 +25,7 @@ typedef struct qn_flow_shape {
 qrsnet_status qn_flow_create(const qn_network *network, size_t max_rows, qn_flow **flow);
 qrsnet_status qn_flow_create_on(const qn_network *network, qrsnet_isa isa, size_t max_rows,
                                 qn_flow **flow);
-void qn_flow_use_integers(qn_flow *flow, const struct qn_int16_kernels *integers);
+void qn_flow_use_integers(qn_flow *flow);
 void qn_flow_free(qn_flow *flow);
 
 /* Takes `count` <= max_rows rows. Returns the number of new output rows, which are dense and lent

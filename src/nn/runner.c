@@ -165,7 +165,7 @@ void qn_runner_use_integers(qrsnet_runner *runner)
 {
     runner->integers = qn_int16_kernels_for(runner->isa);
     for (size_t i = 0; runner->flows != NULL && i < runner->threads; i++)
-        qn_flow_use_integers(runner->flows[i], runner->integers);
+        qn_flow_use_integers(runner->flows[i]);
 }
 
 void qrsnet_runner_free(qrsnet_runner *runner)

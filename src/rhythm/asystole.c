@@ -28,7 +28,7 @@ enum {
 
 typedef struct {
     const qn_screening *screening;
-    qn_qrs_band band;
+    qn_qrs_band band;         /* made for the first gap: most signals have none */
     qn_span_list quiet, loud; /* the latter of one lead */
 } search;
 
@@ -146,6 +146,8 @@ static qrsnet_status read_gap(search *lists, size_t last, int64_t end)
     const qn_screening *screening = lists->screening;
     qrsnet_signal signal = screening->recorded;
     signal.rate = screening->rate;
+    if (lists->band.rows.items == NULL)
+        QN_TRY(qn_qrs_band_init(&lists->band, signal.rate, screening->recorded.rate));
     const int64_t *marks = screening->marks;
     size_t first = last;
     while (first > 0 && (double)(marks[last] - marks[first - 1]) < LOOK_BACK_S * signal.rate)
@@ -219,7 +221,7 @@ qrsnet_status qn_find_asystoles(const qn_screening *screening, const qn_span_lis
                                 qn_span_list *asystoles)
 {
     search lists = {.screening = screening};
-    qrsnet_status status = qn_qrs_band_init(&lists.band, screening->rate, screening->signal.rate);
+    qrsnet_status status = QRSNET_OK;
     for (size_t i = 0; i < screening->count && status == QRSNET_OK; i++)
         if (screening->trusted[i])
             status = search_after(&lists, i, explained, asystoles);

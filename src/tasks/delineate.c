@@ -133,6 +133,7 @@ static qrsnet_status screen_and_fill(const qrsnet_model *model, request call, qr
     qrsnet_beats *beats = NULL;
     qn_screening screening = {0};
     qrsnet_status status = screen(&call, waves, &beats, &screening);
+    qn_screening_drop_quality(&screening);
     if (status == QRSNET_OK)
         status = fill_table(model, call, &screening, waves);
     qn_screening_release(&screening);

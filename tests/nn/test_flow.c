@@ -249,7 +249,7 @@ Test(flow, in_integers_is_near_the_floats_and_the_same_however_it_is_cut)
 
         qn_flow *flow = NULL;
         ASSERT_OK(qn_flow_create_on(network, isa, 100, &flow));
-        qn_flow_use_integers(flow, qn_int16_kernels_for(isa));
+        qn_flow_use_integers(flow);
         check_pushes(flow, 100, input, length, integers);
         qn_flow_free(flow);
         qn_network_free(network);
