@@ -1,7 +1,7 @@
 #include "classifier/cluster.h"
 
 #include "core/memory.h"
-#include "dsp/wide.h"
+#include "core/wide.h"
 
 enum {
     LANES = 8,
@@ -9,30 +9,22 @@ enum {
 };
 _Static_assert(QN_NEIGHBOURS % GROUP == 0, "whole groups fit");
 
-typedef float octet __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
-
 /* The product of each beat's wave with that of beat `index`. */
 static QN_ALWAYS_INLINE void multiply(const qn_neighbourhood *around, size_t index, qn_part part,
                                       float *products)
 {
     for (size_t first = 0; first < around->count; first += GROUP) {
-        octet sums[GROUP / LANES] = {0};
+        qn_octet sums[GROUP / LANES] = {0};
         for (int k = 0; k < QN_WAVE_LENGTH; k++) {
             const float *row = around->waves[part][k];
             QN_UNROLL_4
             for (size_t i = 0; i < GROUP / LANES; i++)
-                sums[i] += ((const octet *)(row + first))[i] * row[index];
+                sums[i] += ((const qn_octet *)(row + first))[i] * row[index];
         }
         QN_UNROLL_4
         for (size_t i = 0; i < GROUP / LANES; i++)
-            ((octet *)(products + first))[i] = sums[i];
+            ((qn_octet *)(products + first))[i] = sums[i];
     }
-}
-
-static QN_ALWAYS_INLINE float sum_of(const octet *lanes)
-{
-    const octet x = *lanes;
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
 static QN_ALWAYS_INLINE qn_cluster gather(const qn_neighbourhood *around, size_t index,
@@ -51,27 +43,25 @@ static QN_ALWAYS_INLINE qn_cluster gather(const qn_neighbourhood *around, size_t
         weights[i] = around->comparable[i] * square * square;
     }
     weights[index] = 0;
-    octet totals = {0}, sums[QN_TRAIT_COUNT] = {0};
+    qn_octet totals = {0}, sums[QN_TRAIT_COUNT] = {0};
     for (size_t i = 0; i < count; i += LANES) {
-        const octet weight = *(const octet *)(weights + i);
+        const qn_octet weight = *(const qn_octet *)(weights + i);
         totals += weight;
         QN_UNROLL_4
         for (int trait = 0; trait < QN_TRAIT_COUNT; trait++)
-            sums[trait] += weight * *(const octet *)(around->traits[trait] + i);
+            sums[trait] += weight * *(const qn_octet *)(around->traits[trait] + i);
     }
-    const float total = 0.05F + sum_of(&totals);
+    const float total = 0.05F + qn_octet_sum(&totals);
     qn_cluster cluster = {.share = total / (float)around->count};
     for (int trait = 0; trait < QN_TRAIT_COUNT; trait++)
-        cluster.traits[trait] = sum_of(&sums[trait]) / total;
+        cluster.traits[trait] = qn_octet_sum(&sums[trait]) / total;
     return cluster;
 }
 
-QN_WIDE static qn_cluster gather_wide(const qn_neighbourhood *around, size_t index, qn_part part)
-{
-    return gather(around, index, part);
-}
+QN_ALSO_WIDE(qn_cluster, gather, (const qn_neighbourhood *around, size_t index, qn_part part),
+             (around, index, part))
 
 qn_cluster qn_cluster_around(const qn_neighbourhood *around, size_t index, qn_part part)
 {
-    return around->wide ? gather_wide(around, index, part) : gather(around, index, part);
+    return QN_WIDEST(gather)(around, index, part);
 }

@@ -4,7 +4,7 @@
 #include "classifier/cluster.h"
 #include "classifier/order.h"
 #include "core/memory.h"
-#include "dsp/wide.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -186,17 +186,6 @@ static void describe_against_lead(const qn_neighbourhood *around, size_t index, 
         correlation(&around->dominant, baseline, QN_PART_QRS);
 }
 
-static QN_ALWAYS_INLINE void compress_shape(float *values)
-{
-    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH * QRSNET_SHAPE_CHANNELS; i++)
-        values[i] = compress(values[i]);
-}
-
-QN_WIDE static void compress_shape_wide(float *values)
-{
-    compress_shape(values);
-}
-
 static void describe_shape(const qn_neighbourhood *around, const qn_waveform *own, float *channels)
 {
     const float gain = 1 / around->scale;
@@ -206,13 +195,11 @@ static void describe_shape(const qn_neighbourhood *around, const qn_waveform *ow
         channels[QRSNET_SHAPE_CHANNELS * i + 1] = 6 * usual;
         channels[QRSNET_SHAPE_CHANNELS * i + 2] = 12 * (beat - usual);
     }
-    if (QN_IS_WIDE(around->wide))
-        compress_shape_wide(channels);
-    else
-        compress_shape(channels);
+    for (size_t i = 0; i < QRSNET_SHAPE_LENGTH * QRSNET_SHAPE_CHANNELS; i++)
+        channels[i] = compress(channels[i]);
 }
 
-void qn_describe_beat(const qn_neighbourhood *around, size_t index, float *channels, float *row)
+static void describe(const qn_neighbourhood *around, size_t index, float *channels, float *row)
 {
     const qn_waveform *own = &around->beats[index].waveform;
     describe_shape(around, own, channels);
@@ -223,4 +210,13 @@ void qn_describe_beat(const qn_neighbourhood *around, size_t index, float *chann
     describe_morphology(around, index, row);
     describe_clusters(around, index, row);
     describe_against_lead(around, index, row);
+}
+
+QN_ALSO_WIDE_VOID(describe,
+                  (const qn_neighbourhood *around, size_t index, float *channels, float *row),
+                  (around, index, channels, row))
+
+void qn_describe_beat(const qn_neighbourhood *around, size_t index, float *channels, float *row)
+{
+    QN_WIDEST(describe)(around, index, channels, row);
 }

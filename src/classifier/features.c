@@ -2,7 +2,6 @@
 
 #include "classifier/context.h"
 #include "classifier/presence.h"
-#include "core/cpu.h"
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/signal.h"
@@ -28,15 +27,12 @@ qrsnet_status qn_feature_walk_create(const qn_overview *overview, size_t columns
                                      qn_feature_walk **walk)
 {
     *walk = NULL;
-    bool wide = false;
-    QN_TRY(qn_choose_wide(&wide));
     qn_feature_walk *made = qn_alloc(1, sizeof *made);
     if (made == NULL)
         return QRSNET_ERROR_MEMORY;
     made->overview = overview;
     made->columns = columns;
     made->around.baseline = &overview->baseline;
-    made->around.wide = wide;
     made->around.beats = made->held;
     const qrsnet_status status =
         qn_waveform_cutter_create(&overview->lead, overview->unit, &made->cutter);
@@ -64,6 +60,8 @@ static void cut_next(qn_feature_walk *walk)
     *beat = (qn_cut_beat){.trusted = qn_overview_trusts(overview, index),
                           .onset = overview->onsets[index],
                           .offset = overview->offsets[index]};
+    if (index + 1 < qrsnet_beats_count(overview->beats))
+        qn_signal_prefetch(&overview->lead, 0, (size_t)mark[1], (size_t)(overview->lead.rate / 2));
     qn_waveform_cut(walk->cutter, *mark, &beat->waveform);
     const float earlier_offset = walk->last_offset;
     walk->last_offset = beat->waveform.offset;

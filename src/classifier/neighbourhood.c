@@ -2,6 +2,7 @@
 
 #include "classifier/order.h"
 #include "core/memory.h"
+#include "core/wide.h"
 
 #include <math.h>
 
@@ -119,7 +120,7 @@ static void survey_traits(qn_neighbourhood *around)
     }
 }
 
-void qn_neighbourhood_survey(qn_neighbourhood *around)
+static void survey(qn_neighbourhood *around)
 {
     const qn_waveform *chosen[QN_NEIGHBOURS];
     survey_rhythm(around);
@@ -132,4 +133,11 @@ void qn_neighbourhood_survey(qn_neighbourhood *around)
     survey_traits(around);
     for (qn_part part = 0; part < QN_PART_COUNT; part++)
         lay_out_waves(around, part);
+}
+
+QN_ALSO_WIDE_VOID(survey, (qn_neighbourhood * around), (around))
+
+void qn_neighbourhood_survey(qn_neighbourhood *around)
+{
+    QN_WIDEST(survey)(around);
 }

@@ -30,7 +30,6 @@ typedef struct {
     const qn_cut_beat *beats;    /* in time order */
     size_t count;                /* 1 to QN_NEIGHBOURS */
     const qn_waveform *baseline; /* see qn_overview */
-    bool wide;                   /* from qn_choose_wide() */
 
     qn_waveform dominant;   /* the median of the beats that are not early */
     qn_waveform post_pause; /* of those after the longest intervals: sinus, even among ectopics */
@@ -47,7 +46,7 @@ typedef struct {
     float comparable[QN_NEIGHBOURS]; /* 1 if timed and visible; else 0, as past the last */
 } qn_neighbourhood;
 
-/* Works out all other fields from the first four. */
+/* Works out all other fields from the first three. */
 void qn_neighbourhood_survey(qn_neighbourhood *around);
 
 /* A quantile of the intervals of beats `first` up to `end`; 0 if none is timed. */

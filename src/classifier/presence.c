@@ -10,6 +10,7 @@
 
 enum {
     PIECE = 256,
+    AHEAD = 4,          /* beats that are fetched early */
     ENOUGH_BEATS = 4096 /* for the usual range */
 };
 
@@ -31,9 +32,14 @@ qrsnet_status qn_check_beats_to_classify(const qrsnet_signal *signal, const qrsn
     return QRSNET_OK;
 }
 
+static size_t reach_of(const qrsnet_signal *lead)
+{
+    return (size_t)ceil(qrs_reach * lead->rate);
+}
+
 double qn_qrs_range(const qrsnet_signal *lead, int64_t mark)
 {
-    const size_t reach = (size_t)ceil(qrs_reach * lead->rate), middle = (size_t)mark;
+    const size_t reach = reach_of(lead), middle = (size_t)mark;
     const size_t end = qn_min_size(lead->length, middle + reach + 1);
     double piece[PIECE], low = INFINITY, high = -INFINITY;
     size_t present = 0;
@@ -53,8 +59,11 @@ double qn_qrs_range(const qrsnet_signal *lead, int64_t mark)
 double qn_usual_qrs_range(const qrsnet_signal *lead, const qrsnet_beats *beats)
 {
     double sum = 0, shown = 0;
-    const size_t count = qrsnet_beats_count(beats);
-    for (size_t i = 0; i < count; i += qn_max_size(count / ENOUGH_BEATS, 1)) {
+    const size_t count = qrsnet_beats_count(beats), step = qn_max_size(count / ENOUGH_BEATS, 1);
+    for (size_t i = 0; i < count; i += step) {
+        if (i + AHEAD * step < count)
+            qn_signal_prefetch(lead, 0, (size_t)qrsnet_beats_samples(beats)[i + AHEAD * step],
+                               reach_of(lead));
         const double range = qn_qrs_range(lead, qrsnet_beats_samples(beats)[i]);
         if (range > 0) {
             sum += log(range);

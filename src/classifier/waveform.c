@@ -6,8 +6,8 @@
 #include "core/memory.h"
 #include "core/series.h"
 #include "core/signal.h"
+#include "core/wide.h"
 #include "dsp/sinc.h"
-#include "dsp/wide.h"
 
 #include <math.h>
 #include <qrsnet/filter.h>
@@ -15,6 +15,7 @@
 
 enum {
     LANES = 4,
+    OCTET = 8,
     SEARCH_RADIUS = 20, /* waveform samples around the mark in which the centre is sought */
     CENTRING_ROUNDS = 3
 };
@@ -27,53 +28,55 @@ static const double most_offset = 0.07; /* seconds */
 struct qn_waveform_cutter {
     qrsnet_signal lead;
     double step;   /* signal samples from one waveform sample to the next */
-    size_t taps;   /* of a kernel: a multiple of LANES */
+    size_t taps;   /* of a kernel: a multiple of OCTET */
     size_t phases; /* kernels from one signal sample to the next */
     double unit;   /* makes the samples fit a float, whatever their unit */
     size_t radius; /* the buffer holds this many samples to either side of the mark */
-    bool wide;     /* see dsp/wide.h */
     double *buffer;
-    double *kernels;
+    float *scaled, *kernels;
 };
 
 qrsnet_status qn_waveform_cutter_create(const qrsnet_signal *lead, double unit,
                                         qn_waveform_cutter **cutter)
 {
-    bool wide = false;
     *cutter = NULL;
-    QN_TRY(qn_choose_wide(&wide));
     qn_waveform_cutter *made = *cutter = qn_alloc(1, sizeof *made);
     if (made == NULL)
         return QRSNET_ERROR_MEMORY;
     const double reach = kernel_reach * lead->rate / fmin(cutoff, lead->rate / 2);
     made->lead = *lead;
     made->unit = unit;
-    made->wide = wide;
     made->step = lead->rate / QN_WAVEFORM_RATE;
-    made->taps = qn_round_up(2 * (size_t)ceil(reach), LANES);
+    made->taps = qn_round_up(2 * (size_t)ceil(reach), OCTET);
     made->phases = (size_t)ceil(finest_rate / lead->rate);
     made->radius = made->taps / 2 + 2 +
                    (size_t)((QRSNET_SHAPE_LENGTH - QN_WAVEFORM_CENTRE) * made->step +
                             most_offset * lead->rate);
     const size_t buffered = 2 * made->radius + 1;
-    made->buffer = qn_alloc(buffered + made->phases * made->taps, sizeof(double));
-    if (made->buffer == NULL) {
-        qn_free(made);
+    made->buffer = qn_alloc(buffered, sizeof(double));
+    made->kernels = qn_alloc(made->phases * made->taps + buffered, sizeof(float));
+    if (made->buffer == NULL || made->kernels == NULL) {
+        qn_waveform_cutter_free(made);
         *cutter = NULL;
         return QRSNET_ERROR_MEMORY;
     }
-    made->kernels = made->buffer + buffered;
-    for (size_t phase = 0; phase < made->phases; phase++)
+    made->scaled = made->kernels + made->phases * made->taps;
+    for (size_t phase = 0; phase < made->phases; phase++) {
         qn_sinc_taps((qn_sinc){QN_WINDOW_HANN, reach, 2 * kernel_reach},
                      (double)made->taps / 2 - 1 + ((double)phase + 0.5) / (double)made->phases,
-                     made->taps, made->kernels + phase * made->taps);
+                     made->taps, made->buffer);
+        for (size_t i = 0; i < made->taps; i++)
+            made->kernels[phase * made->taps + i] = (float)made->buffer[i];
+    }
     return QRSNET_OK;
 }
 
 void qn_waveform_cutter_free(qn_waveform_cutter *cutter)
 {
-    if (cutter != NULL)
-        qn_free(cutter->buffer);
+    if (cutter == NULL)
+        return;
+    qn_free(cutter->buffer);
+    qn_free(cutter->kernels);
     qn_free(cutter);
 }
 
@@ -99,49 +102,40 @@ static float missing_share(const qn_waveform_cutter *cutter, int start, int end)
     return (float)missing / (float)count;
 }
 
-/* Writes four values at a time. */
-static QN_ALWAYS_INLINE void weigh(const qn_waveform_cutter *cutter, double start, int count,
-                                   float *out)
+/* The buffer, less its middle sample and in the cutter's unit, for `interpolate`. */
+static void scale_buffer(qn_waveform_cutter *cutter)
 {
     const double level = cutter->buffer[cutter->radius], gain = 1 / cutter->unit, most = 1e12;
-    const size_t quads = cutter->taps / LANES;
-    for (int k = 0; k < count; k += LANES) {
-        const qn_quad *kernels[LANES], *samples[LANES];
-        QN_UNROLL_4
-        for (int j = 0; j < LANES; j++) {
-            const double at = (double)cutter->radius + (start + k + j) * cutter->step;
-            const int whole = (int)at, phase = (int)((at - whole) * (double)cutter->phases);
-            kernels[j] = (const qn_quad *)cutter->kernels + (size_t)phase * quads;
-            samples[j] = (const qn_quad *)(cutter->buffer + whole + 1 - cutter->taps / 2);
-        }
-        qn_quad lanes[LANES] = {0};
-        for (size_t i = 0; i < quads; i++)
-            QN_UNROLL_4
-        for (int j = 0; j < LANES; j++)
-            lanes[j] += kernels[j][i] * samples[j][i];
-        double sums[LANES];
-        qn_add_lanes(lanes, sums);
-        for (int j = 0; j < LANES; j++) {
-            const double value = (sums[j] - level) * gain, raised = value > -most ? value : -most;
-            out[k + j] = (float)(raised < most ? raised : most);
-        }
-    }
-}
-
-QN_WIDE static void weigh_wide(const qn_waveform_cutter *cutter, double start, int count,
-                               float *out)
-{
-    weigh(cutter, start, count, out);
+    for (size_t i = 0; i <= 2 * cutter->radius; i++)
+        cutter->scaled[i] =
+            (float)qn_lesser(qn_greater((cutter->buffer[i] - level) * gain, -most), most);
 }
 
 /* Low-passed values at the waveform's rate, from `start` waveform samples after the mark on.
- * `count` is a multiple of LANES. */
+ * `count` is a multiple of OCTET. */
 static void interpolate(const qn_waveform_cutter *cutter, double start, int count, float *out)
 {
-    if (QN_IS_WIDE(cutter->wide))
-        weigh_wide(cutter, start, count, out);
-    else
-        weigh(cutter, start, count, out);
+    const int octets = (int)cutter->taps / OCTET, phases = (int)cutter->phases;
+    const double radius = (double)cutter->radius, step = cutter->step;
+    const float *first_tap = cutter->scaled + 1 - cutter->taps / 2;
+    int wholes[QRSNET_SHAPE_LENGTH], rows[QRSNET_SHAPE_LENGTH];
+    for (int k = 0; k < count; k++) {
+        const double at = radius + (start + k) * step;
+        wholes[k] = (int)at;
+        rows[k] = (int)((at - wholes[k]) * phases) * octets;
+    }
+    for (int k = 0; k < count; k += OCTET) {
+        qn_octet lanes[OCTET];
+#pragma GCC unroll 8
+        for (int j = 0; j < OCTET; j++) {
+            const qn_octet *kernel = (const qn_octet *)cutter->kernels + rows[k + j];
+            const qn_octet *samples = (const qn_octet *)(first_tap + wholes[k + j]);
+            lanes[j] = kernel[0] * samples[0];
+            for (int i = 1; i < octets; i++)
+                lanes[j] += kernel[i] * samples[i];
+        }
+        qn_add_octet_lanes(lanes, out + k);
+    }
 }
 
 static float sum_of(const float lanes[LANES])
@@ -173,8 +167,8 @@ static float slope_centre(const float *middle, float near, float *spread)
 /* Marks sit on whichever peak their maker prefers; the centre of the slopes is the same for all. */
 static double find_centre(const qn_waveform_cutter *cutter)
 {
-    float around[2 * SEARCH_RADIUS + LANES], centre = 0, spread = 0;
-    interpolate(cutter, -SEARCH_RADIUS - 1, 2 * SEARCH_RADIUS + LANES, around);
+    float around[2 * SEARCH_RADIUS + OCTET], centre = 0, spread = 0;
+    interpolate(cutter, -SEARCH_RADIUS - 1, 2 * SEARCH_RADIUS + OCTET, around);
     for (int round = 0; round < CENTRING_ROUNDS; round++)
         centre = slope_centre(around + SEARCH_RADIUS + 1, centre, &spread);
     const double most = most_offset * QN_WAVEFORM_RATE;
@@ -240,7 +234,7 @@ static void measure(qn_waveform *waveform)
     slope_centre(centre, 0, &waveform->width);
 }
 
-void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *waveform)
+static void cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *waveform)
 {
     *waveform = (qn_waveform){0};
     const double range = qn_qrs_range(&cutter->lead, mark);
@@ -253,6 +247,7 @@ void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *wave
             missing_share(cutter, 0, QRSNET_SHAPE_LENGTH - QN_WAVEFORM_CENTRE);
         qrsnet_bridge_gaps(cutter->buffer, 2 * cutter->radius + 1);
     }
+    scale_buffer(cutter);
     const double centre = find_centre(cutter);
     interpolate(cutter, centre - QN_WAVEFORM_CENTRE, QRSNET_SHAPE_LENGTH, waveform->samples);
     remove_baseline(waveform->samples);
@@ -260,6 +255,14 @@ void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *wave
     waveform->offset = (float)(centre / QN_WAVEFORM_RATE);
     waveform->sharpness = (float)fmin(sharpest_bend(cutter, centre) / range, 2);
     waveform->visible = true;
+}
+
+QN_ALSO_WIDE_VOID(cut, (qn_waveform_cutter * cutter, int64_t mark, qn_waveform *waveform),
+                  (cutter, mark, waveform))
+
+void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *waveform)
+{
+    QN_WIDEST(cut)(cutter, mark, waveform);
 }
 
 void qn_median_waveform(const qn_waveform *const *chosen, size_t count, qn_waveform *median)

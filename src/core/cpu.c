@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,12 +67,17 @@ qrsnet_status qn_choose_isa(qrsnet_isa wanted, qrsnet_isa *isa)
     return QRSNET_OK;
 }
 
-qrsnet_status qn_choose_wide(bool *wide)
+bool qn_cpu_is_wide(void)
 {
-    qrsnet_isa isa = QRSNET_ISA_PLAIN;
-    QN_TRY(qn_choose_isa(QRSNET_ISA_AUTO, &isa));
-    *wide = isa == QRSNET_ISA_AVX2 || isa == QRSNET_ISA_AVX512;
-    return QRSNET_OK;
+    static _Atomic qrsnet_isa known = QRSNET_ISA_AUTO;
+    qrsnet_isa isa = atomic_load_explicit(&known, memory_order_relaxed);
+    if (isa == QRSNET_ISA_AUTO) {
+        const char *name = getenv("QRSNET_ISA");
+        const bool is_plain = name != NULL && strcmp(name, names[QRSNET_ISA_PLAIN]) == 0;
+        isa = !is_plain && qn_cpu_runs(QRSNET_ISA_AVX2) ? QRSNET_ISA_AVX2 : QRSNET_ISA_PLAIN;
+        atomic_store_explicit(&known, isa, memory_order_relaxed);
+    }
+    return isa == QRSNET_ISA_AVX2;
 }
 
 qrsnet_status qrsnet_isa_resolve(qrsnet_isa wanted, qrsnet_isa *isa)

@@ -11,7 +11,7 @@ bool qn_cpu_runs(qrsnet_isa isa);
 /* Turns QRSNET_ISA_AUTO into a choice, and refuses what cannot run here. */
 qrsnet_status qn_choose_isa(qrsnet_isa wanted, qrsnet_isa *isa);
 
-/* Whether that choice has AVX2's registers. A handle asks once, and keeps the answer. */
-qrsnet_status qn_choose_wide(bool *wide);
+/* Whether the signal stages may use AVX2. It changes no result, so QRSNET_ISA is read only once. */
+bool qn_cpu_is_wide(void);
 
 #endif

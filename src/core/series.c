@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,21 +30,24 @@ qrsnet_status qn_check_stage(const double *samples, size_t length, const void *r
     return qn_check_series(samples, length, "samples");
 }
 
+static bool is_whole(const double *values, size_t count)
+{
+    qn_quad zeros[4] = {0}; /* or NaN */
+    double zero = 0;
+    for (; count >= 16; count -= 16, values += 16)
+        for (size_t k = 0; k < 4; k++)
+            zeros[k] += 0 * ((const qn_quad *)values)[k];
+    while (count-- > 0)
+        zero += 0 * values[count];
+    const qn_quad all = (zeros[0] + zeros[1]) + (zeros[2] + zeros[3]);
+    return zero + qn_quad_sum(&all) == 0;
+}
+
+QN_ALSO_WIDE(bool, is_whole, (const double *values, size_t count), (values, count))
+
 bool qn_is_whole(const double *values, size_t count)
 {
-    enum {
-        LANES = 8
-    };
-    double zeros[LANES] = {0}, zero = 0; /* or NaN */
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        for (size_t k = 0; k < LANES; k++)
-            zeros[k] += 0 * values[i + k];
-    for (; i < count; i++)
-        zero += 0 * values[i];
-    for (size_t k = 0; k < LANES; k++)
-        zero += zeros[k];
-    return zero == 0;
+    return QN_WIDEST(is_whole)(values, count);
 }
 
 static int compare(const void *left, const void *right)
@@ -94,8 +98,17 @@ static void select_rank(double *values, size_t count, size_t rank)
     qn_sort_series(values + first, (size_t)(last - first + 1));
 }
 
+/* Of two pairs, the least and the greatest are no median of five. */
+static double median_of_five(const double *x)
+{
+    return qn_middle(qn_greater(qn_lesser(x[0], x[1]), qn_lesser(x[2], x[3])),
+                     qn_lesser(qn_greater(x[0], x[1]), qn_greater(x[2], x[3])), x[4]);
+}
+
 double qn_series_median(double *values, size_t count)
 {
+    if (count == 5)
+        return median_of_five(values);
     select_rank(values, count, count / 2);
     const double upper = values[count / 2];
     if (count % 2 == 1)
@@ -108,32 +121,58 @@ double qn_series_median(double *values, size_t count)
 
 static double sum_of(const double *values, size_t count)
 {
-    double sums[4] = {0};
-    for (; count >= 4; count -= 4, values += 4)
-        for (size_t k = 0; k < 4; k++)
-            sums[k] += values[k];
+    qn_quad sums[2] = {0};
+    double rest = 0;
+    for (; count >= 8; count -= 8, values += 8)
+        for (size_t k = 0; k < 2; k++)
+            sums[k] += ((const qn_quad *)values)[k];
     while (count-- > 0)
-        sums[0] += values[count];
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        rest += values[count];
+    const qn_quad both = sums[0] + sums[1];
+    return rest + qn_quad_sum(&both);
 }
 
-void qn_moving_average(const double *samples, size_t length, size_t radius, double *means)
+/* Slides a whole window, whose `sum` is known, over `count` samples, four at a time. Returns the
+ * sum after them. */
+static double slide_window(const double *window, size_t width, double sum, size_t count,
+                           double *means)
 {
-    radius = qn_min_size(radius, length);
-    const size_t width = 2 * radius + 1;
     const double share = 1 / (double)width;
+    qn_quad before = {sum, sum, sum, sum};
+    for (size_t i = 0; i < count; i += 4) {
+        const qn_quad steps =
+            *(const qn_quad *)(window + width + i) - *(const qn_quad *)(window + i);
+        qn_quad through = steps;
+        qn_accumulate_lanes(&through, 1);
+        *(qn_quad *)(means + i) =
+            (before + (qn_quad){0, through[0], through[1], through[2]}) * share;
+        before += through[3];
+    }
+    return before[0];
+}
+
+static void moving_average(const double *samples, size_t length, size_t radius, double *means)
+{
+    const size_t width = 2 * radius + 1;
     /* The sum starts afresh with each window, or a spike's rounding error would stay for good. */
     for (size_t i = 0; i < length;) {
         size_t first = i - qn_min_size(i, radius), end = qn_min_size(i + radius + 1, length);
         double sum = sum_of(samples + first, end - first);
-        const size_t stop = qn_min_size(i + width, length);
-        for (; i >= radius && i < stop && end < length; i++) {
-            means[i] = sum * share;
-            sum += samples[end++] - samples[first++];
-        }
-        for (; i < stop; i++) {
+        const size_t stop = qn_min_size(i + qn_round_up(width, 4), length);
+        const size_t whole = i >= radius ? qn_min_size(stop - i, length - end) / 4 * 4 : 0;
+        sum = slide_window(samples + first, width, sum, whole, means + i);
+        for (first += whole, end += whole, i += whole; i < stop; i++) {
             means[i] = sum / (double)(end - first);
             sum += (end < length ? samples[end++] : 0) - (i >= radius ? samples[first++] : 0);
         }
     }
+}
+
+QN_ALSO_WIDE_VOID(moving_average,
+                  (const double *samples, size_t length, size_t radius, double *means),
+                  (samples, length, radius, means))
+
+void qn_moving_average(const double *samples, size_t length, size_t radius, double *means)
+{
+    QN_WIDEST(moving_average)(samples, length, qn_min_size(radius, length), means);
 }

@@ -23,6 +23,32 @@ double qn_series_median(double *values, size_t count);
 /* The mean of the samples within `radius` of each; fewer at the ends. `means` is another array. */
 void qn_moving_average(const double *samples, size_t length, size_t radius, double *means);
 
+/* Unlike fmin() and fmax(), these are one instruction, and give `b` if either is NaN. */
+static inline double qn_lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double qn_greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline float qn_lesserf(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static inline float qn_greaterf(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+static inline double qn_middle(double a, double b, double c)
+{
+    return qn_greater(qn_lesser(a, b), qn_lesser(qn_greater(a, b), c));
+}
+
 /* The nearest index inside a signal that is not empty. */
 static inline size_t qn_held_index(int64_t index, size_t length)
 {

@@ -162,6 +162,21 @@ void qn_signal_read(const qrsnet_signal *signal, size_t lead, size_t start, size
     }
 }
 
+void qn_signal_prefetch(const qrsnet_signal *signal, size_t lead, size_t centre, size_t radius)
+{
+    enum {
+        LINE = 64,
+        MOST_LINES = 96
+    };
+    if (signal->type == QRSNET_SPOOLED || signal->time_stride <= 0)
+        return;
+    const char *first = address(signal, lead, centre - (centre < radius ? centre : radius));
+    const char *last = address(
+        signal, lead, signal->length - centre > radius ? centre + radius : signal->length - 1);
+    for (ptrdiff_t at = 0; at <= last - first && at < LINE * MOST_LINES; at += LINE)
+        __builtin_prefetch(first + at);
+}
+
 qrsnet_signal qn_signal_slice(const qrsnet_signal *signal, size_t start, size_t count)
 {
     qrsnet_signal slice = *signal;

@@ -46,6 +46,9 @@ size_t qn_signal_skip_gap(const qrsnet_signal *signal, size_t start);
 void qn_signal_read(const qrsnet_signal *signal, size_t lead, size_t start, size_t count,
                     double *out);
 
+/* A hint that the samples around `centre`, which lies in the signal, will soon be read. */
+void qn_signal_prefetch(const qrsnet_signal *signal, size_t lead, size_t centre, size_t radius);
+
 /* `count` samples of an accepted signal, from `start` on. */
 qrsnet_signal qn_signal_slice(const qrsnet_signal *signal, size_t start, size_t count);
 

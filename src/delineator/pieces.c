@@ -4,6 +4,7 @@
 #include "core/memory.h"
 #include "core/series.h"
 #include "core/signal.h"
+#include "core/wide.h"
 #include "core/workers.h"
 #include "delineator/wave_table.h"
 #include "dsp/resampler.h"
@@ -121,6 +122,8 @@ static bool has_every_row(const qn_labelled_lead *lead)
     return lost == 0;
 }
 
+QN_ALSO_WIDE(bool, has_every_row, (const qn_labelled_lead *lead), (lead))
+
 static qrsnet_status score_piece(void *context, size_t index, size_t worker)
 {
     const plan *job = context;
@@ -148,7 +151,7 @@ static qrsnet_status score_piece(void *context, size_t index, size_t worker)
         QN_TRY(
             job->method->run(own->method_state, own->input, piece.lead.length, own->probabilities));
         piece.lead.is_whole =
-            qn_is_whole(own->samples, piece.lead.length) && has_every_row(&piece.lead);
+            qn_is_whole(own->samples, piece.lead.length) && QN_WIDEST(has_every_row)(&piece.lead);
         reader->take(reader->context, &piece);
     }
     return QRSNET_OK;

@@ -2,6 +2,7 @@
  * it. The QRS complex comes first; P and T are looked for between it and its neighbours. */
 #include "delineator/waves.h"
 
+#include "core/series.h"
 #include "delineator/recurrence.h"
 
 #include <math.h>
@@ -30,6 +31,10 @@ static const double SURE_COMPLEX = 0.04;   /* of QRS, to stand for a beat that w
  * recurs, the less probability it needs. */
 static const float LONE_P = 0.95F, LEAST_P = 0.1F;
 static const double CHANCE_RECURRENCE = 2, RECURRENCE_GAIN = 0.25;
+
+enum {
+    GLANCE = 8 /* samples that are passed over at once */
+};
 
 /* Samples `first` to `last`, inclusive. Empty if `last` is below `first`. */
 typedef struct range {
@@ -62,6 +67,16 @@ static bool is_all_seen(const qn_labelled_lead *lead, ptrdiff_t first, ptrdiff_t
     return first > last;
 }
 
+/* The highest probability of a class in GLANCE samples. */
+static float highest_from(const qn_labelled_lead *lead, ptrdiff_t first, qn_wave_class class)
+{
+    float tops[GLANCE / 2];
+    for (ptrdiff_t i = 0; i < GLANCE / 2; i++)
+        tops[i] =
+            qn_greaterf(chance(lead, first + 2 * i, class), chance(lead, first + 2 * i + 1, class));
+    return qn_greaterf(qn_greaterf(tops[0], tops[1]), qn_greaterf(tops[2], tops[3]));
+}
+
 /* The last sample from `from` towards `limit` before a gap, an end or another QRS complex. */
 static ptrdiff_t clear_until(const qn_labelled_lead *lead, ptrdiff_t from, double limit, int step)
 {
@@ -70,6 +85,13 @@ static ptrdiff_t clear_until(const qn_labelled_lead *lead, ptrdiff_t from, doubl
     bool has_left_own = false;
     for (ptrdiff_t left = (ptrdiff_t)ceil((limit - (double)from) * step) - 1;
          left > 0 && is_seen(lead, at + step); left--) {
+        while (lead->is_whole && left > GLANCE && is_seen(lead, at + step * (GLANCE + 1)) &&
+               highest_from(lead, step > 0 ? at + 1 : at - GLANCE, QN_QRS_COMPLEX) <= 0.5F) {
+            at += step * GLANCE;
+            left -= GLANCE;
+            has_left_own = true;
+            complex = 0;
+        }
         at += step;
         const bool inside = chance(lead, at, QN_QRS_COMPLEX) > 0.5F;
         has_left_own |= !inside;
@@ -111,25 +133,30 @@ static double weigh(const qn_labelled_lead *lead, const wave_rules *rules, ptrdi
     return (double)start + step * (mass / chance(lead, seed, rules->class) + 0.25);
 }
 
+/* The first of equals. */
 static ptrdiff_t likeliest(const qn_labelled_lead *lead, qn_wave_class class, range within)
 {
-    ptrdiff_t best = within.first;
+    ptrdiff_t best = within.first, at = within.first;
     float highest = chance(lead, best, class);
-    for (ptrdiff_t at = within.first; at <= within.last; at++) {
-        const float here = chance(lead, at, class);
-        best = here > highest ? at : best;
-        highest = here > highest ? here : highest;
+    for (; at + GLANCE <= within.last; at += GLANCE) {
+        const float here = highest_from(lead, at, class);
+        best += (at - best) & -(ptrdiff_t)(here > highest);
+        highest = qn_greaterf(here, highest);
     }
+    for (; at <= within.last; at++) {
+        const float here = chance(lead, at, class);
+        best += (at - best) & -(ptrdiff_t)(here > highest);
+        highest = qn_greaterf(here, highest);
+    }
+    while (chance(lead, best, class) < highest)
+        best++;
     return best;
 }
 
-/* Stores the onset and end of the likeliest wave that touches `seeds`, if it is whole. */
-static bool find_bounds(const qn_labelled_lead *lead, const wave_rules *rules, range seeds,
+/* Stores the onset and end of the wave around its likeliest sample, `seed`, if it is whole. */
+static bool find_bounds(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
                         range within, double wave[3])
 {
-    if (seeds.last < seeds.first)
-        return false;
-    const ptrdiff_t seed = likeliest(lead, rules->class, seeds);
     const float height = chance(lead, seed, rules->class);
     if (!(height >= rules->threshold))
         return false;
@@ -168,12 +195,11 @@ static double place_peak(const qn_labelled_lead *lead, range wave, ptrdiff_t rea
     for (ptrdiff_t at = wave.first + 1; at < wave.last; at++) {
         sum += lead->samples[at + reach] - lead->samples[at - reach - 1];
         const double above = sum - start - slope * (double)(at - wave.first);
-        if (fabs(above) > fabs(height)) {
-            height = above;
-            furthest = at;
-        }
+        furthest += (at - furthest) & -(ptrdiff_t)(fabs(above) > height);
+        height = qn_greater(fabs(above), height);
     }
-    const double sign = copysign(1, height);
+    const double chord = start + slope * (double)(furthest - wave.first);
+    const double sign = height > 0 && smoothed(lead, furthest, reach) < chord ? -1 : 1;
     const ptrdiff_t step = sign * slope > 0 ? 1 : -1, fringe = (wave.last - wave.first) / 8;
     for (ptrdiff_t at = furthest; at > wave.first + fringe && at < wave.last - fringe; at += step) {
         const double top = smoothed(lead, at, reach);
@@ -186,11 +212,10 @@ static double place_peak(const qn_labelled_lead *lead, range wave, ptrdiff_t rea
 }
 
 static float p_threshold(const qn_labelled_lead *lead, double beat, const double *neighbours,
-                         range within)
+                         ptrdiff_t seed, range within)
 {
-    if (!lead->compares_p_waves || within.last < within.first)
+    if (!lead->compares_p_waves)
         return P_RULES.threshold;
-    const ptrdiff_t seed = likeliest(lead, QN_P_WAVE, within);
     const float height = chance(lead, seed, QN_P_WAVE);
     if (!(height >= LEAST_P && height < LONE_P))
         return LONE_P;
@@ -203,11 +228,11 @@ static float p_threshold(const qn_labelled_lead *lead, double beat, const double
     return LONE_P - (float)(RECURRENCE_GAIN * fmax(recurrence - CHANCE_RECURRENCE, 0));
 }
 
-static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, range within,
-                      double wave[3])
+static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
+                      range within, double wave[3])
 {
     double found[3];
-    if (!find_bounds(lead, rules, within, within, found))
+    if (!find_bounds(lead, rules, seed, within, found))
         return false;
     const range whole = {lround(found[0]), lround(found[2])};
     const ptrdiff_t reach = samples_in(lead, rules->smoothing);
@@ -248,7 +273,8 @@ void qn_find_waves(const qn_labelled_lead *lead, double beat,
     const range seeds =
         seen_around(lead, centre, fmax(low, beat - tolerance), fmin(high, beat + tolerance));
     double *qrs = &points[QRSNET_POINT_QRS_ON];
-    if (!find_bounds(lead, &QRS_RULES, seeds, seen_around(lead, centre, low, high), qrs))
+    if (!find_bounds(lead, &QRS_RULES, likeliest(lead, QN_QRS_COMPLEX, seeds),
+                     seen_around(lead, centre, low, high), qrs))
         return;
 
     const ptrdiff_t onset = lround(fmin(qrs[0], beat)), end = lround(fmax(qrs[2], beat));
@@ -257,14 +283,17 @@ void qn_find_waves(const qn_labelled_lead *lead, double beat,
     range before = {clear_until(lead, onset, earliest, -1), onset - 1};
     /* Of several P waves, as in a block, the last is the one that was conducted. */
     wave_rules rules = P_RULES;
-    for (;;) {
-        rules.threshold = p_threshold(lead, beat, neighbours, before);
-        if (!find_wave(lead, &rules, before, &points[QRSNET_POINT_P_ON]))
+    while (before.first <= before.last) {
+        const ptrdiff_t seed = likeliest(lead, QN_P_WAVE, before);
+        rules.threshold = p_threshold(lead, beat, neighbours, seed, before);
+        if (!find_wave(lead, &rules, seed, before, &points[QRSNET_POINT_P_ON]))
             break;
         before.first = lround(points[QRSNET_POINT_P_OFF]) + samples_in(lead, P_RULES.doubt);
     }
     const range after = {end + 1, clear_until(lead, end, latest, 1)};
-    find_wave(lead, &T_RULES, after, &points[QRSNET_POINT_T_ON]);
+    if (after.first <= after.last)
+        find_wave(lead, &T_RULES, likeliest(lead, QN_T_WAVE, after), after,
+                  &points[QRSNET_POINT_T_ON]);
 }
 
 float qn_next_complex(const qn_labelled_lead *lead, size_t *cursor, size_t *peak)

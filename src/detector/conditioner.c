@@ -2,7 +2,7 @@
 
 #include "core/error.h"
 #include "core/memory.h"
-#include "dsp/wide.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -58,20 +58,34 @@ double qn_conditioner_delay(const qn_conditioner *conditioner)
     return (filter_rows + (LAG_BLOCKS + 1) * QN_ROW_BLOCK) / QN_ROW_RATE;
 }
 
+/* Filters four samples in place. `before` has the last input and the last output. */
+static QN_ALWAYS_INLINE void high_pass_quad(qn_quad *samples, double before[2])
+{
+    const qn_quad x = *samples,
+                  decays = {POLE, POLE * POLE, POLE * POLE * POLE, POLE * POLE * POLE * POLE};
+    qn_quad y = x - (qn_quad){before[0], x[0], x[1], x[2]};
+    qn_accumulate_lanes(&y, POLE);
+    *samples = y + decays * before[1];
+    before[0] = x[3];
+    before[1] = y[3] + decays[3] * before[1];
+}
+
 static QN_ALWAYS_INLINE void high_pass(qn_conditioner_state *state, const double *input)
 {
     const size_t slot = (size_t)state->blocks % QN_SCALE_BLOCKS;
-    double last = state->last_input, first = state->first_stage, second = state->second_stage;
-    double magnitude = 0;
-    for (size_t i = 0; i < QN_ROW_BLOCK; i++) {
-        const double next = POLE * first + (input[i] - last);
-        second = POLE * second + (next - first);
-        first = next;
-        last = input[i];
-        state->filtered[slot][i] = second;
-        magnitude += fabs(second);
+    double one[] = {state->last_input, state->first_stage},
+           two[] = {state->first_stage, state->second_stage};
+    qn_quad magnitudes = {0};
+    QN_UNROLL_4
+    for (size_t i = 0; i < QN_ROW_BLOCK; i += 4) {
+        qn_quad y = *(const qn_quad *)(input + i);
+        high_pass_quad(&y, one);
+        high_pass_quad(&y, two);
+        *(qn_quad *)(state->filtered[slot] + i) = y;
+        magnitudes += (qn_quad){fabs(y[0]), fabs(y[1]), fabs(y[2]), fabs(y[3])};
     }
-    magnitude /= QN_ROW_BLOCK;
+    double last = one[0], first = one[1], second = two[1];
+    double magnitude = qn_quad_sum(&magnitudes) / QN_ROW_BLOCK;
     if (magnitude <= ROUNDING_FLOOR * fabs(last) + SMALLEST_SCALE) {
         memset(state->filtered[slot], 0, sizeof state->filtered[slot]);
         first = second = magnitude = 0;
@@ -142,15 +156,10 @@ static QN_ALWAYS_INLINE void advance(qn_conditioner *conditioner, const qn_track
     }
 }
 
-QN_WIDE static void advance_wide(qn_conditioner *conditioner, const qn_track *track)
-{
-    advance(conditioner, track);
-}
+QN_ALSO_WIDE_VOID(advance, (qn_conditioner * conditioner, const qn_track *track),
+                  (conditioner, track))
 
 void qn_conditioner_advance(qn_conditioner *conditioner, const qn_track *track)
 {
-    if (QN_IS_WIDE(conditioner->decimator.wide))
-        advance_wide(conditioner, track);
-    else
-        advance(conditioner, track);
+    QN_WIDEST(advance)(conditioner, track);
 }

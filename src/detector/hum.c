@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/series.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <qrsnet/beats.h>
@@ -30,7 +31,6 @@ enum {
 };
 
 enum {
-    PROBED_HARMONICS = 3,
     RANGE_SAMPLES = 12 /* of a hop, at least */
 };
 
@@ -39,7 +39,7 @@ qrsnet_status qn_hum_init(qn_hum *hum, double rate, double true_rate, const qn_t
     hum->hop = (size_t)(QN_HUM_DELAY_S / 2 * rate);
     hum->least_share = fmax(LEAST_SHARE, 1 - exp(-CHANCE_SAMPLES / (double)(2 * hum->hop)));
     QN_TRY(qn_mains_init(&hum->mains, rate, true_rate, 2 * hum->hop));
-    hum->hum = qn_alloc(2 * hum->hop, sizeof(double));
+    hum->hum = qn_alloc(hum->mains.padded, sizeof(double));
     if (hum->hum == NULL)
         return QRSNET_ERROR_MEMORY;
     return qn_tape_init(&hum->cleaned, sizeof(double), samples->keep,
@@ -68,12 +68,11 @@ static void listen(qn_hum *hum)
     qn_hum_state *state = &hum->state;
     const double least = SLIGHT * state->ecg_size;
     double best = hum->least_share * (qn_mains_is_cut(&hum->mains) ? CUT_DISCOUNT : 1);
+    qn_mains_evidence evidence[QN_MAINS_COUNT];
+    qn_mains_probe(&hum->mains, state->frames % HARMONICS_EVERY == 0 ? 0 : least, evidence);
     for (size_t which = 0; which < QN_MAINS_COUNT; which++) {
-        if (state->frames % HARMONICS_EVERY != 0 &&
-            qn_mains_probe(&hum->mains, which, 1).amplitude <= least)
-            continue;
-        const qn_mains_evidence found = qn_mains_probe(&hum->mains, which, PROBED_HARMONICS);
-        if (found.share > best && found.amplitude > fmax(least, state->amplitude / 2)) {
+        const qn_mains_evidence found = evidence[which];
+        if (found.share > best && found.amplitude > qn_greater(least, state->amplitude / 2)) {
             best = found.share;
             if (state->frames > state->fit_until)
                 qn_mains_reset(&hum->mains);
@@ -105,6 +104,12 @@ static void subtract(qn_hum *hum, const double *samples, const uint8_t *faults, 
     qn_hum_state *state = &hum->state;
     if (state->frames > state->fit_until && state->offset == 0) {
         memcpy(cleaned, samples, hum->hop * sizeof *cleaned);
+        return;
+    }
+    if (state->gap == 0 && memchr(faults, QRSNET_CAUSE_MISSING, hum->hop) == NULL) {
+        const double offset = state->offset;
+        for (size_t i = 0; i < hum->hop; i++)
+            cleaned[i] = samples[i] - hum->hum[i] - offset;
         return;
     }
     for (size_t i = 0; i < hum->hop; i++) {
@@ -143,7 +148,7 @@ static void measure_ecg(qn_hum_state *state, double range)
     double sizes[QN_HUM_SIZES];
     memcpy(sizes, state->sizes, sizeof sizes);
     const double decay = state->hops_alone > 0 ? 1 : SIZE_DECAY;
-    state->ecg_size = fmax(qn_series_median(sizes, QN_HUM_SIZES), decay * state->ecg_size);
+    state->ecg_size = qn_greater(qn_series_median(sizes, QN_HUM_SIZES), decay * state->ecg_size);
 }
 
 /* Cleaned, a loose electrode would look like a pause. `faults_end` follows the hop. */
@@ -161,7 +166,7 @@ static void note_hum_alone(qn_hum *hum, double range, uint8_t *faults_end)
 }
 
 /* Frame n covers hops n - 1 and n, and completes the first of them. */
-void qn_hum_advance(qn_hum *hum, const qn_tape *samples, qn_tape *faults)
+static void advance(qn_hum *hum, const qn_tape *samples, qn_tape *faults)
 {
     qn_hum_state *state = &hum->state;
     const size_t hop = hum->hop;
@@ -183,4 +188,12 @@ void qn_hum_advance(qn_hum *hum, const qn_tape *samples, qn_tape *faults)
         note_hum_alone(hum, range, flags + hop);
         measure_ecg(state, range);
     }
+}
+
+QN_ALSO_WIDE_VOID(advance, (qn_hum * hum, const qn_tape *samples, qn_tape *faults),
+                  (hum, samples, faults))
+
+void qn_hum_advance(qn_hum *hum, const qn_tape *samples, qn_tape *faults)
+{
+    QN_WIDEST(advance)(hum, samples, faults);
 }

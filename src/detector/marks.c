@@ -1,5 +1,7 @@
 #include "detector/marks.h"
 
+#include "core/series.h"
+
 #include <math.h>
 
 static const double SEARCH_S = 0.075;
@@ -24,24 +26,16 @@ typedef struct {
     double height; /* towards its own side of the baseline */
 } peak;
 
-static double lesser(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-static double greater(double a, double b)
-{
-    return a > b ? a : b;
-}
-
-static double middle(double a, double b, double c)
-{
-    return greater(lesser(a, b), lesser(greater(a, b), c));
-}
-
 static double baseline(const surroundings *around, int64_t offset)
 {
     return around->level + around->slope * (double)offset;
+}
+
+/* Without a branch, which no processor could foresee. */
+static void keep_higher(peak *best, int64_t offset, double height)
+{
+    best->offset += (offset - best->offset) & -(int64_t)(height > best->height);
+    best->height = qn_greater(height, best->height);
 }
 
 /* The most extreme sound sample near `offset`, on the side that `sign` gives. */
@@ -49,8 +43,7 @@ static peak settle(const surroundings *around, int64_t offset, int64_t reach, do
 {
     peak best = {offset, -INFINITY};
     for (int64_t i = qn_max_index(offset - reach, around->first); i <= offset + reach; i++)
-        if (around->faults[i] == 0 && sign * around->samples[i] > best.height)
-            best = (peak){i, sign * around->samples[i]};
+        keep_higher(&best, i, around->faults[i] == 0 ? sign * around->samples[i] : -INFINITY);
     best.height -= sign * baseline(around, best.offset);
     return best;
 }
@@ -62,8 +55,8 @@ int64_t qn_place_mark(const qn_track *track, int64_t centre, int64_t earliest,
     const int64_t spike = (int64_t)(SPIKE_S * track->rate + 0.5);
     const int64_t edge = (int64_t)(QN_MARK_REACH_S * track->rate) - 2 * spike;
     const double *x = qn_tape_at(qn_track_ecg(track), centre);
-    const double before = middle(x[-edge - 2 * spike], x[-edge], x[-edge + 2 * spike]);
-    const double after = middle(x[edge - 2 * spike], x[edge], x[edge + 2 * spike]);
+    const double before = qn_middle(x[-edge - 2 * spike], x[-edge], x[-edge + 2 * spike]);
+    const double after = qn_middle(x[edge - 2 * spike], x[edge], x[edge + 2 * spike]);
     const surroundings around = {x, qn_tape_at(&track->faults, centre), (before + after) / 2,
                                  (after - before) / (double)(2 * edge), earliest - centre};
 
@@ -73,10 +66,12 @@ int64_t qn_place_mark(const qn_track *track, int64_t centre, int64_t earliest,
     peak up = {0, -INFINITY}, down = {0, -INFINITY};
     for (int64_t i = qn_max_index(-search, qn_min_index(around.first, 0)); i <= search; i++) {
         const double base = baseline(&around, i), weight = 1 - fall * (double)(i * i);
-        const double above = (lesser(x[i], lesser(x[i - spike], x[i + spike])) - base) * weight;
-        const double below = (base - greater(x[i], greater(x[i - spike], x[i + spike]))) * weight;
-        up = above > up.height ? (peak){i, above} : up;
-        down = below > down.height ? (peak){i, below} : down;
+        const double above =
+            (qn_lesser(x[i], qn_lesser(x[i - spike], x[i + spike])) - base) * weight;
+        const double below =
+            (base - qn_greater(x[i], qn_greater(x[i - spike], x[i + spike]))) * weight;
+        keep_higher(&up, i, above);
+        keep_higher(&down, i, below);
     }
     const int64_t reach = (int64_t)(SETTLE_S * track->rate) + 1;
     up = settle(&around, up.offset, reach, 1);
@@ -84,16 +79,16 @@ int64_t qn_place_mark(const qn_track *track, int64_t centre, int64_t earliest,
     if (isinf(up.height) && isinf(down.height))
         return -1;
 
-    const double rise = greater(up.height, 0) * (1 - fall * (double)(up.offset * up.offset) / 2);
+    const double rise = qn_greater(up.height, 0) * (1 - fall * (double)(up.offset * up.offset) / 2);
     const double drop =
-        greater(down.height, 0) * (1 - fall * (double)(down.offset * down.offset) / 2);
+        qn_greater(down.height, 0) * (1 - fall * (double)(down.offset * down.offset) / 2);
     const double balance = rise + drop > 0 ? (rise - drop) / (rise + drop) : 0;
     const double vote = balance + HYSTERESIS * memory->polarity;
     const bool upward = isinf(down.height) ||
                         (!isinf(up.height) && (vote != 0 ? vote > 0 : up.offset < down.offset));
     memory->polarity =
         POLARITY_MEMORY * memory->polarity + (1 - POLARITY_MEMORY) * (upward ? 1 : -1);
-    memory->last_height = greater(up.height, 0) + greater(down.height, 0);
+    memory->last_height = qn_greater(up.height, 0) + qn_greater(down.height, 0);
     return centre + (upward ? up.offset : down.offset);
 }
 
@@ -121,7 +116,7 @@ bool qn_mark_fits_lead(const qn_track *track, int64_t mark, float logit, qn_mark
         (height < WHOLE * usual && precedes_gap(track, mark, UPSTROKE_S)))
         return false;
     memory->usual_height =
-        usual > 0 ? HEIGHT_MEMORY * usual + (1 - HEIGHT_MEMORY) * lesser(height, 2 * usual)
+        usual > 0 ? HEIGHT_MEMORY * usual + (1 - HEIGHT_MEMORY) * qn_lesser(height, 2 * usual)
                   : height;
     return true;
 }

@@ -1,6 +1,6 @@
 #include "detector/templates.h"
 
-#include "dsp/wide.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -69,11 +69,8 @@ static QN_ALWAYS_INLINE void compare(const qn_templates *known, const double *x,
     }
 }
 
-QN_WIDE static void compare_wide(const qn_templates *known, const double *x,
-                                 qn_template_match *match)
-{
-    compare(known, x, match);
-}
+QN_ALSO_WIDE_VOID(compare, (const qn_templates *known, const double *x, qn_template_match *match),
+                  (known, x, match))
 
 void qn_templates_match(const qn_templates *known, const qn_decimator *decimator,
                         const qn_track *track, double seconds, qn_template_match *match)
@@ -81,10 +78,7 @@ void qn_templates_match(const qn_templates *known, const qn_decimator *decimator
     double x[SPAN + 2];
     const int64_t first = (int64_t)(seconds * QN_TEMPLATE_RATE + 1) - SPAN / 2 - 1;
     qn_decimator_run(decimator, qn_track_ecg(track), first, SPAN + 2, x);
-    if (QN_IS_WIDE(decimator->wide))
-        compare_wide(known, x, match);
-    else
-        compare(known, x, match);
+    QN_WIDEST(compare)(known, x, match);
 }
 
 void qn_templates_learn(qn_templates *known, const qn_template_match *match)

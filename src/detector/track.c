@@ -3,7 +3,7 @@
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/signal.h"
-#include "dsp/wide.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,7 +32,7 @@ qrsnet_status qn_track_init_in(qn_track *track, double rate, qn_track_room room,
     QN_TRY(qn_tape_init_in(&track->samples, sizeof(double), room.samples, room.chunk, arena));
     QN_TRY(qn_tape_init_in(&track->faults, sizeof(uint8_t), room.faults, room.chunk, arena));
     qn_track_reset(track);
-    return qn_choose_wide(&track->wide);
+    return QRSNET_OK;
 }
 
 qrsnet_status qn_track_cancel_hum(qn_track *track, double true_rate)
@@ -89,10 +89,8 @@ static QN_ALWAYS_INLINE size_t shift_present(double *samples, size_t count, doub
     return i;
 }
 
-QN_WIDE static size_t shift_present_wide(double *samples, size_t count, double offset)
-{
-    return shift_present(samples, count, offset);
-}
+QN_ALSO_WIDE(size_t, shift_present, (double *samples, size_t count, double offset),
+             (samples, count, offset))
 
 /* Fills the gaps among new samples, and takes the offset off the rest. */
 static void repair(qn_track *track, double *samples, uint8_t *faults, size_t count)
@@ -111,9 +109,7 @@ static void repair(qn_track *track, double *samples, uint8_t *faults, size_t cou
         track->started = true;
         track->gap = 0;
         const size_t left = (size_t)(end - samples);
-        const size_t present = QN_IS_WIDE(track->wide)
-                                   ? shift_present_wide(samples, left, track->offset)
-                                   : shift_present(samples, left, track->offset);
+        const size_t present = QN_WIDEST(shift_present)(samples, left, track->offset);
         samples += present;
         faults += present;
     }

@@ -19,7 +19,6 @@
 
 typedef struct {
     double rate;
-    bool wide;       /* see dsp/wide.h */
     qn_tape samples; /* double: starts at 0, and holds its value through a gap */
     qn_tape faults;  /* uint8_t: a qrsnet_cause, or 0 */
     double offset;   /* taken off each sample */

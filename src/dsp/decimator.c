@@ -1,8 +1,8 @@
 #include "dsp/decimator.h"
 
 #include "core/memory.h"
+#include "core/wide.h"
 #include "dsp/sinc.h"
-#include "dsp/wide.h"
 
 #include <math.h>
 
@@ -12,7 +12,6 @@ static const double CUTOFF = 0.39;
 
 enum {
     TAP_GROUP = 8,
-    COMMON_TAPS = 16, /* from 183 to 365 Hz into 128 */
     PHASES_AN_OUTPUT = 64
 };
 
@@ -36,7 +35,7 @@ qrsnet_status qn_decimator_init_in(qn_decimator *decimator, double ratio, qn_are
     for (size_t phase = 0; phase < phases; phase++)
         qn_sinc_taps(sinc, (double)taps / 2 - 1 + (double)phase / (double)phases, taps,
                      decimator->weights + phase * taps);
-    return qn_choose_wide(&decimator->wide);
+    return QRSNET_OK;
 }
 
 void qn_decimator_release(qn_decimator *decimator)
@@ -90,20 +89,24 @@ static QN_ALWAYS_INLINE void run(qn_decimator decimator, size_t taps, qn_tape in
     }
 }
 
-QN_WIDE static void run_wide(const qn_decimator *decimator, const qn_tape *input, int64_t first,
-                             size_t count, double *out)
+static void run_unrolled(const qn_decimator *decimator, const qn_tape *input, int64_t first,
+                         size_t count, double *out)
 {
-    if (decimator->taps == COMMON_TAPS)
-        run(*decimator, COMMON_TAPS, *input, first, count, out);
+    if (QN_SPECIALISES && decimator->taps == TAP_GROUP) /* up to 182 Hz into 128 */
+        run(*decimator, TAP_GROUP, *input, first, count, out);
+    else if (QN_SPECIALISES && decimator->taps == 2 * TAP_GROUP) /* up to 365 Hz */
+        run(*decimator, 2 * TAP_GROUP, *input, first, count, out);
     else
         run(*decimator, decimator->taps, *input, first, count, out);
 }
 
+QN_ALSO_WIDE_VOID(run_unrolled,
+                  (const qn_decimator *decimator, const qn_tape *input, int64_t first, size_t count,
+                   double *out),
+                  (decimator, input, first, count, out))
+
 void qn_decimator_run(const qn_decimator *decimator, const qn_tape *input, int64_t first,
                       size_t count, double *out)
 {
-    if (QN_IS_WIDE(decimator->wide))
-        run_wide(decimator, input, first, count, out);
-    else
-        run(*decimator, decimator->taps, *input, first, count, out);
+    QN_WIDEST(run_unrolled)(decimator, input, first, count, out);
 }

@@ -14,7 +14,6 @@ typedef struct {
     size_t taps;
     unsigned phase_bits;
     double *weights; /* [1 << phase_bits][taps] */
-    bool wide;       /* see dsp/wide.h */
 } qn_decimator;
 
 qrsnet_status qn_decimator_init(qn_decimator *decimator, double ratio);

@@ -1,7 +1,7 @@
 #include "dsp/mains.h"
 
 #include "core/memory.h"
-#include "dsp/wide.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -40,8 +40,41 @@ static qn_tone_kind kind_of(double fundamental, size_t harmonic, double rate)
     return QN_TONE_FREE;
 }
 
+/* The weighted products of `x` with the cosines and the sines of two tones, and with itself. */
+static QN_ALWAYS_INLINE double project(const qn_mains *mains, const double *x, const qn_tone *one,
+                                       const qn_tone *other, double sums[LANES])
+{
+    const double *tables[LANES] = {one->cosines, one->sines, other->cosines, other->sines};
+    qn_quad lanes[LANES] = {0}, energy = {0};
+    for (size_t i = 0; i < mains->padded; i += LANES) {
+        const qn_quad value = *(const qn_quad *)(x + i);
+        const qn_quad weighted = value * *(const qn_quad *)(mains->weights + i);
+        energy += weighted * value;
+        QN_UNROLL_4
+        for (size_t k = 0; k < LANES; k++)
+            lanes[k] += weighted * *(const qn_quad *)(tables[k] + i);
+    }
+    qn_add_lanes(lanes, sums);
+    return qn_quad_sum(&energy);
+}
+
+/* For weighted least squares. */
+static qn_tone_solver solver_of(const qn_mains *mains, const qn_tone *tone)
+{
+    double gram[LANES];
+    project(mains, tone->cosines, tone, tone, gram);
+    const double least = REGULARISER * mains->weight_sum;
+    const double cc = fmax(gram[0], least), ss = fmax(mains->weight_sum - gram[0], least);
+    const double cs = gram[1], determinant = fmax(cc * ss - cs * cs, least * least);
+    return (qn_tone_solver){ss / determinant, cc / determinant, cs / determinant};
+}
+
 static void tabulate(qn_tone *tone, double cycles, const qn_mains *mains, double *tables)
 {
+    tone->cosines = tables;
+    tone->sines = tables + mains->padded;
+    if (tone->kind == QN_TONE_IGNORED)
+        return;
     const double complex turn = cexp(2 * M_PI * I * cycles);
     double complex phasor = 1;
     for (size_t i = 0; i < mains->length; i++) {
@@ -49,9 +82,14 @@ static void tabulate(qn_tone *tone, double cycles, const qn_mains *mains, double
         tables[mains->padded + i] = cimag(phasor);
         phasor *= turn;
     }
-    tone->cosines = tables;
-    tone->sines = tables + mains->padded;
+    tone->solver = solver_of(mains, tone);
     tone->from_slope = 1 / (1 - cexp(-2 * M_PI * I * cycles * (double)mains->lag));
+}
+
+static void weigh_whole_frame(qn_mains *mains)
+{
+    mains->weights = mains->window;
+    mains->weight_sum = (double)mains->length / 2;
 }
 
 qrsnet_status qn_mains_init(qn_mains *mains, double rate, double true_rate, size_t length)
@@ -63,8 +101,9 @@ qrsnet_status qn_mains_init(qn_mains *mains, double rate, double true_rate, size
     mains->window = qn_alloc(FRAME_ARRAYS * padded, sizeof(double));
     if (mains->window == NULL)
         return QRSNET_ERROR_MEMORY;
-    mains->weights = mains->window + padded;
-    mains->slope = mains->weights + padded;
+    mains->cut_window = mains->window + padded;
+    mains->slope = mains->cut_window + padded;
+    weigh_whole_frame(mains);
     for (size_t i = 0; i < length; i++)
         mains->window[i] = 0.5 - 0.5 * cos(2 * M_PI * ((double)i + 0.5) / (double)length);
     double *tables = mains->slope + padded;
@@ -73,10 +112,9 @@ qrsnet_status qn_mains_init(qn_mains *mains, double rate, double true_rate, size
             const double fundamental = MAINS_HZ[which] / true_rate;
             qn_tone *tone = &mains->tones[which][k];
             tone->kind = kind_of(fundamental, k + 1, rate);
-            if (tone->kind != QN_TONE_IGNORED)
-                tabulate(tone, fundamental * (double)(k + 1), mains, tables);
+            tabulate(tone, fundamental * (double)(k + 1), mains, tables);
         }
-    return qn_choose_wide(&mains->wide);
+    return QRSNET_OK;
 }
 
 void qn_mains_release(qn_mains *mains)
@@ -93,52 +131,33 @@ void qn_mains_reset(qn_mains *mains)
             mains->tones[which][k].lock = mains->tones[which][k].lock_weight = 0;
 }
 
-bool qn_mains_take(qn_mains *mains, const double *samples, const uint8_t *flags, uint8_t missing)
+static bool take(qn_mains *mains, const double *samples, const uint8_t *flags, uint8_t missing)
 {
     const size_t length = mains->length;
     const double *earlier = samples - mains->lag;
     const uint8_t *earlier_flags = flags - mains->lag;
+    double *restrict slope = mains->slope;
     for (size_t i = 0; i < length; i++)
-        mains->slope[i] = samples[i] - earlier[i];
-    memcpy(mains->weights, mains->window, length * sizeof(double));
-    mains->weight_sum = (double)length / 2;
+        slope[i] = samples[i] - earlier[i];
+    weigh_whole_frame(mains);
     if (memchr(earlier_flags, missing, length + mains->lag) == NULL)
         return true;
-    for (size_t i = 0; i < length; i++)
-        if (flags[i] == missing || earlier_flags[i] == missing) {
-            mains->weight_sum -= mains->weights[i];
-            mains->weights[i] = 0;
-        }
+    mains->weights = mains->cut_window;
+    for (size_t i = 0; i < length; i++) {
+        const bool is_cut = flags[i] == missing || earlier_flags[i] == missing;
+        mains->cut_window[i] = is_cut ? 0 : mains->window[i];
+        mains->weight_sum -= is_cut ? mains->window[i] : 0;
+    }
     return mains->weight_sum > LEAST_WEIGHT * (double)length / 2;
 }
 
-/* The weighted products of `x` with `a`, with `b` and with itself. */
-static QN_ALWAYS_INLINE void weigh(const qn_mains *mains, const double *x, const double *a,
-                                   const double *b, double sums[LANES])
-{
-    qn_quad lanes[LANES] = {0};
-    for (size_t i = 0; i < mains->padded; i += LANES) {
-        const qn_quad value = *(const qn_quad *)(x + i);
-        const qn_quad weighted = value * *(const qn_quad *)(mains->weights + i);
-        lanes[0] += weighted * *(const qn_quad *)(a + i);
-        lanes[1] += weighted * *(const qn_quad *)(b + i);
-        lanes[2] += weighted * value;
-    }
-    qn_add_lanes(lanes, sums);
-}
+QN_ALSO_WIDE(bool, take,
+             (qn_mains * mains, const double *samples, const uint8_t *flags, uint8_t missing),
+             (mains, samples, flags, missing))
 
-QN_WIDE static void weigh_wide(const qn_mains *mains, const double *x, const double *a,
-                               const double *b, double sums[LANES])
+bool qn_mains_take(qn_mains *mains, const double *samples, const uint8_t *flags, uint8_t missing)
 {
-    weigh(mains, x, a, b, sums);
-}
-
-static void project(const qn_mains *mains, const double *x, const qn_tone *tone, double sums[LANES])
-{
-    if (QN_IS_WIDE(mains->wide))
-        weigh_wide(mains, x, tone->cosines, tone->sines, sums);
-    else
-        weigh(mains, x, tone->cosines, tone->sines, sums);
+    return QN_WIDEST(take)(mains, samples, flags, missing);
 }
 
 static double power_of(double complex phasor)
@@ -146,41 +165,62 @@ static double power_of(double complex phasor)
     return creal(phasor) * creal(phasor) + cimag(phasor) * cimag(phasor);
 }
 
-qn_mains_evidence qn_mains_probe(const qn_mains *mains, size_t which, size_t harmonics)
+static double free_power(const qn_tone *tone, const double products[2])
 {
-    double power = 0, share = 0, sums[LANES];
-    for (const qn_tone *tone = mains->tones[which]; harmonics-- > 0; tone++) {
-        if (tone->kind != QN_TONE_FREE)
-            continue;
-        project(mains, mains->slope, tone, sums);
-        const double cosine = 2 * sums[0] / mains->weight_sum,
-                     sine = 2 * sums[1] / mains->weight_sum;
-        power += (cosine * cosine + sine * sine) * power_of(tone->from_slope);
-        const double explained = sums[2] > 0 ? (cosine * sums[0] + sine * sums[1]) / sums[2] : 0;
-        share += tone == mains->tones[which] ? explained : HARMONIC_WEIGHT * explained;
-    }
-    return (qn_mains_evidence){sqrt(power), share};
+    return tone->kind == QN_TONE_FREE ? products[0] * products[0] + products[1] * products[1] : 0;
 }
 
-/* The phasor of one tone in the slope, by weighted least squares. */
+static void probe(const qn_mains *mains, double least, qn_mains_evidence *evidence)
+{
+    double fundamentals[LANES], harmonics[LANES];
+    const double energy =
+        project(mains, mains->slope, mains->tones[0], mains->tones[1], fundamentals);
+    const double gain = 2 / mains->weight_sum;
+    for (size_t which = 0; which < QN_MAINS_COUNT; which++) {
+        const qn_tone *tones = mains->tones[which];
+        const double first = free_power(tones, fundamentals + 2 * which);
+        double power = first * power_of(tones[0].from_slope);
+        evidence[which] = (qn_mains_evidence){0, 0};
+        if (power * gain * gain < least * least || !(energy > 0))
+            continue;
+        project(mains, mains->slope, tones + 1, tones + 2, harmonics);
+        const double second = free_power(tones + 1, harmonics),
+                     third = free_power(tones + 2, harmonics + 2);
+        power += second * power_of(tones[1].from_slope) + third * power_of(tones[2].from_slope);
+        evidence[which].amplitude = gain * sqrt(power);
+        evidence[which].share = gain * (first + HARMONIC_WEIGHT * (second + third)) / energy;
+    }
+}
+
+QN_ALSO_WIDE_VOID(probe, (const qn_mains *mains, double least, qn_mains_evidence *evidence),
+                  (mains, least, evidence))
+
+void qn_mains_probe(const qn_mains *mains, double least, qn_mains_evidence evidence[QN_MAINS_COUNT])
+{
+    QN_WIDEST(probe)(mains, least, evidence);
+}
+
+/* The phasor of one tone in the slope. */
 static double complex fit_tone(const qn_mains *mains, const qn_tone *tone)
 {
-    double data[LANES], gram[LANES];
-    project(mains, mains->slope, tone, data);
-    project(mains, tone->cosines, tone, gram);
-    const double least = REGULARISER * mains->weight_sum;
-    const double cc = fmax(gram[0], least), ss = fmax(mains->weight_sum - gram[0], least);
-    const double cs = gram[1], determinant = fmax(cc * ss - cs * cs, least * least);
-    return ((ss * data[0] - cs * data[1]) - I * (cc * data[1] - cs * data[0])) / determinant;
+    double data[LANES];
+    project(mains, mains->slope, tone, tone, data);
+    const qn_tone_solver by = qn_mains_is_cut(mains) ? solver_of(mains, tone) : tone->solver;
+    return (by.cosine * data[0] - by.cross * data[1]) -
+           I * (by.sine * data[1] - by.cross * data[0]);
 }
 
 static void take_out(qn_mains *mains, const qn_tone *tone, double complex phasor, double *hum)
 {
     const double complex in_signal = phasor * tone->from_slope;
-    for (size_t i = 0; i < mains->length; i++) {
-        const double cosine = tone->cosines[i], sine = tone->sines[i];
-        mains->slope[i] -= creal(phasor) * cosine - cimag(phasor) * sine;
-        hum[i] += mains->window[i] * (creal(in_signal) * cosine - cimag(in_signal) * sine);
+    const double *window = mains->window, *cosines = tone->cosines, *sines = tone->sines;
+    double *slope = mains->slope;
+    for (size_t i = 0, padded = mains->padded; i < padded; i += LANES) {
+        const qn_quad cosine = *(const qn_quad *)(cosines + i),
+                      sine = *(const qn_quad *)(sines + i);
+        *(qn_quad *)(slope + i) -= creal(phasor) * cosine - cimag(phasor) * sine;
+        *(qn_quad *)(hum + i) +=
+            *(const qn_quad *)(window + i) * (creal(in_signal) * cosine - cimag(in_signal) * sine);
     }
 }
 
@@ -197,7 +237,7 @@ static double complex follow(qn_tone *tone, double complex fitted, double comple
     return tone->lock_weight > 0 ? tone->lock / tone->lock_weight * reference : 0;
 }
 
-double qn_mains_fit(qn_mains *mains, size_t which, double least_to_lock, double *hum)
+static double fit(qn_mains *mains, size_t which, double least_to_lock, double *hum)
 {
     double complex reference = 0, turn = 0;
     double power = 0;
@@ -226,4 +266,12 @@ double qn_mains_fit(qn_mains *mains, size_t which, double least_to_lock, double 
         power += power_of(phasor * tone->from_slope);
     }
     return sqrt(power);
+}
+
+QN_ALSO_WIDE(double, fit, (qn_mains * mains, size_t which, double least_to_lock, double *hum),
+             (mains, which, least_to_lock, hum))
+
+double qn_mains_fit(qn_mains *mains, size_t which, double least_to_lock, double *hum)
+{
+    return QN_WIDEST(fit)(mains, which, least_to_lock, hum);
 }

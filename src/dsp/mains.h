@@ -19,8 +19,14 @@ typedef enum {
     QN_TONE_LOCKED   /* within that band, so it is learnt slowly, in step with the fundamental */
 } qn_tone_kind;
 
+/* Turns a frame's products with a cosine and a sine into the best fit of the two. */
+typedef struct {
+    double cosine, sine, cross;
+} qn_tone_solver;
+
 typedef struct {
     qn_tone_kind kind;
+    qn_tone_solver solver;         /* for a frame with nothing missing */
     const double *cosines, *sines; /* over a frame */
     double complex from_slope;     /* turns the phasor of the slope into that of the signal */
     double complex lock;           /* running sums: the phasor times the fundamental's ... */
@@ -30,9 +36,10 @@ typedef struct {
 typedef struct {
     size_t length, padded; /* of a frame */
     size_t lag;            /* the fits are to differences this far apart, which have no baseline */
-    bool wide;
-    double *window; /* Hann: those of frames that overlap by half add up to 1 */
-    double *weights, *slope, weight_sum;
+    double *window;        /* Hann: those of frames that overlap by half add up to 1 */
+    double *cut_window;    /* without the missing samples */
+    const double *weights; /* one of those two */
+    double *slope, weight_sum;
     double last_power; /* of the fundamental, in the last fit */
     qn_tone tones[QN_MAINS_COUNT][QN_MAINS_HARMONICS];
 } qn_mains;
@@ -58,11 +65,14 @@ static inline bool qn_mains_is_cut(const qn_mains *mains)
     return mains->weight_sum < (double)mains->length / 2;
 }
 
-/* How much of the frame the first `harmonics` of mains number `which` explain. */
-qn_mains_evidence qn_mains_probe(const qn_mains *mains, size_t which, size_t harmonics);
+/* How much of the frame the first three harmonics of each mains explain: nothing, if the amplitude
+ * of its fundamental is under `least`. */
+void qn_mains_probe(const qn_mains *mains, double least,
+                    qn_mains_evidence evidence[QN_MAINS_COUNT]);
 
-/* Adds the frame's hum, under its window, to `hum`, and returns its amplitude. The locked
- * harmonics are left alone under an amplitude of `least_to_lock`. This uses the frame up. */
+/* Adds the frame's hum, under its window, to the `padded` values of `hum`, and returns its
+ * amplitude. The locked harmonics are left alone under an amplitude of `least_to_lock`. This uses
+ * the frame up. */
 double qn_mains_fit(qn_mains *mains, size_t which, double least_to_lock, double *hum);
 
 #endif

@@ -5,8 +5,8 @@
 #include "core/error.h"
 #include "core/memory.h"
 #include "core/signal.h"
+#include "core/wide.h"
 #include "dsp/sinc.h"
-#include "dsp/wide.h"
 
 #include <math.h>
 
@@ -27,7 +27,6 @@ struct qn_resampler {
     size_t before;  /* taps before the input sample at or before the output */
     double *kernel; /* phases + 1 rows of taps */
     double *block;
-    bool wide; /* see dsp/wide.h */
 };
 
 static qrsnet_status check_rates(double rate, double new_rate)
@@ -53,12 +52,9 @@ qrsnet_status qn_resampler_create(double rate, double new_rate, qn_resampler **r
 {
     *resampler = NULL;
     QN_TRY(check_rates(rate, new_rate));
-    bool wide = false;
-    QN_TRY(qn_choose_wide(&wide));
     qn_resampler *made = qn_alloc(1, sizeof *made);
     if (made == NULL)
         return QRSNET_ERROR_MEMORY;
-    made->wide = wide;
     made->step = rate / new_rate;
     const double width = fmax(made->step, 1);
     const size_t most_phases = (size_t)ceil(MAX_PHASES / width);
@@ -104,7 +100,8 @@ static void read_block(qn_resampler *resampler, const qrsnet_signal *signal, siz
         block[i] = block[head + count - 1];
 }
 
-static QN_ALWAYS_INLINE double dot(const double *a, const double *b, size_t count)
+/* A dot product, still spread over four lanes. */
+static QN_ALWAYS_INLINE void weigh(const double *a, const double *b, size_t count, qn_quad *lanes)
 {
     const qn_quad *x = (const qn_quad *)a, *y = (const qn_quad *)b;
     qn_quad low = x[0] * y[0], high = x[1] * y[1];
@@ -112,18 +109,49 @@ static QN_ALWAYS_INLINE double dot(const double *a, const double *b, size_t coun
         low += x[i] * y[i];
         high += x[i + 1] * y[i + 1];
     }
-    const qn_quad sums = low + high;
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    *lanes = low + high;
 }
 
-/* Gives outputs from number `first` on, as far as the block reaches, and counts them. */
-static QN_ALWAYS_INLINE size_t run_block(const qn_resampler *resampler, size_t taps, size_t origin,
-                                         size_t first, size_t count, double *out)
+static QN_ALWAYS_INLINE double dot(const double *a, const double *b, size_t count)
+{
+    qn_quad lanes;
+    weigh(a, b, count, &lanes);
+    return qn_quad_sum(&lanes);
+}
+
+/* Where every output falls on a phase: gives them four at a time from phase number `tick` of the
+ * block on, and counts them. */
+static QN_ALWAYS_INLINE size_t run_on_phases(const qn_resampler *resampler, size_t taps,
+                                             size_t tick, size_t count, double *out)
+{
+    const size_t phases = resampler->phases, advance = (size_t)resampler->advance;
+    const size_t stride = advance / phases, turn = advance % phases * taps, cycle = phases * taps;
+    const double *kernel = resampler->kernel, *input = resampler->block + tick / phases;
+    count = qn_min_size(count, ((BLOCK + taps) * phases - tick) / advance) / 4 * 4;
+    for (size_t i = 0, row = tick % phases * taps; i < count; i += 4) {
+        qn_quad lanes[4];
+        QN_UNROLL_4
+        for (size_t k = 0; k < 4; k++) {
+            weigh(kernel + row, input, taps, &lanes[k]);
+            const bool wraps = row + turn >= cycle;
+            row += turn - (wraps ? cycle : 0);
+            input += stride + wraps;
+        }
+        qn_add_lanes(lanes, out + i);
+    }
+    return count;
+}
+
+static QN_ALWAYS_INLINE size_t run_taps(const qn_resampler *resampler, size_t taps, size_t origin,
+                                        size_t first, size_t count, double *out)
 {
     const int64_t phases = resampler->phases;
     const double advance = resampler->advance, start = (double)origin * (double)phases;
     const double share = 1 / (double)phases;
-    for (size_t i = 0; i < count; i++) {
+    size_t i = 0;
+    if (advance == floor(advance))
+        i = run_on_phases(resampler, taps, (size_t)((double)first * advance - start), count, out);
+    for (; i < count; i++) {
         const double place = (double)(int64_t)(first + i) * advance - start;
         const int64_t tick = (int64_t)place, sample = (int64_t)(((double)tick + 0.5) * share);
         if ((size_t)sample > BLOCK + taps)
@@ -136,13 +164,19 @@ static QN_ALWAYS_INLINE size_t run_block(const qn_resampler *resampler, size_t t
     return count;
 }
 
-QN_WIDE static size_t run_block_wide(const qn_resampler *resampler, size_t origin, size_t first,
-                                     size_t count, double *out)
+/* Gives outputs from number `first` on, as far as the block reaches, and counts them. */
+static size_t run_block(const qn_resampler *resampler, size_t origin, size_t first, size_t count,
+                        double *out)
 {
     return resampler->taps == COMMON_TAPS
-               ? run_block(resampler, COMMON_TAPS, origin, first, count, out)
-               : run_block(resampler, resampler->taps, origin, first, count, out);
+               ? run_taps(resampler, COMMON_TAPS, origin, first, count, out)
+               : run_taps(resampler, resampler->taps, origin, first, count, out);
 }
+
+QN_ALSO_WIDE(size_t, run_block,
+             (const qn_resampler *resampler, size_t origin, size_t first, size_t count,
+              double *out),
+             (resampler, origin, first, count, out))
 
 void qn_resampler_run(qn_resampler *resampler, const qrsnet_signal *signal, size_t lead,
                       size_t first, size_t count, double *out)
@@ -155,9 +189,7 @@ void qn_resampler_run(qn_resampler *resampler, const qrsnet_signal *signal, size
         const size_t origin =
             (size_t)((double)(first + i) * resampler->advance) / resampler->phases;
         read_block(resampler, signal, lead, origin);
-        i += QN_IS_WIDE(resampler->wide)
-                 ? run_block_wide(resampler, origin, first + i, count - i, out + i)
-                 : run_block(resampler, resampler->taps, origin, first + i, count - i, out + i);
+        i += QN_WIDEST(run_block)(resampler, origin, first + i, count - i, out + i);
     }
 }
 

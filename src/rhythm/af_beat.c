@@ -4,6 +4,7 @@
 
 #include "core/memory.h"
 #include "core/signal.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <qrsnet/filter.h>
@@ -62,19 +63,22 @@ static void read_around(const window *around, const qrsnet_signal *signal, size_
     qn_signal_read(signal, lead, mark - before, count, samples + radius - before);
 }
 
-/* Turns the samples into their sums, two at a step so that fewer additions wait for each other.
- * False if one is missing. */
+/* Turns the samples into their sums. False if one is missing. */
 static bool accumulate(const window *around)
 {
     double *samples = around->sums + 1;
     const double level = samples[around->radius];
-    double sum = samples[0] -= level;
-    around->sums[0] = 0;
-    for (size_t i = 1; i < 2 * around->radius; i += 2) {
-        const double first = samples[i] - level, second = samples[i + 1] - level;
-        samples[i] = sum + first;
-        samples[i + 1] = sum += first + second;
+    const size_t length = 2 * around->radius + 1;
+    double sum = around->sums[0] = 0;
+    size_t i = 0;
+    for (; i + 4 <= length; i += 4) {
+        qn_quad through = *(qn_quad *)(samples + i) - level;
+        qn_accumulate_lanes(&through, 1);
+        *(qn_quad *)(samples + i) = sum + through;
+        sum += through[3];
     }
+    for (; i < length; i++)
+        samples[i] = sum += samples[i] - level;
     return isfinite(sum);
 }
 
@@ -97,16 +101,18 @@ static void fill_bins(const window *around, double offset, int reach, double *bi
     const double step = bin_width * around->rate;
     const double start =
         (double)around->radius + 0.5 + offset * around->rate - (reach + 0.5) * step;
-    double earlier = 0;
+    double edges[BINS + 1], shares[BINS + 1];
+    int wholes[BINS + 1];
     for (int k = 0; k <= 2 * reach + 1; k++) {
-        const double at = start + k * step;
-        const int whole = (int)at;
-        const double *sums = around->sums + whole;
-        const double sum = sums[0] + (at - whole) * (sums[1] - sums[0]);
-        if (k > 0)
-            bins[k - 1] = sum - earlier;
-        earlier = sum;
+        wholes[k] = (int)(start + k * step);
+        shares[k] = start + k * step - wholes[k];
     }
+    for (int k = 0; k <= 2 * reach + 1; k++) {
+        const double *sums = around->sums + wholes[k];
+        edges[k] = sums[0] + shares[k] * (sums[1] - sums[0]);
+    }
+    for (int k = 0; k <= 2 * reach; k++)
+        bins[k] = edges[k + 1] - edges[k];
 }
 
 /* The rise over 20 ms. It is blind to 50 Hz, and nearly to 60 Hz, as is the one over 40 ms. */
@@ -216,14 +222,16 @@ static double seconds_before(const qn_af_series *series, size_t index, double ra
     return (double)(series->marks[index].sample - series->marks[index - 1].sample) / rate;
 }
 
-void qn_af_cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *series, size_t first,
-               size_t count, double *scratch, qn_af_beat *beats)
+static void cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *series, size_t first,
+                size_t count, double *scratch, qn_af_beat *beats)
 {
     const window around = {signal->rate, radius_at(signal->rate), scratch};
     for (size_t i = 0; i < count; i++) {
         const qn_af_mark *mark = &series->marks[first + i];
         const double before = seconds_before(series, first + i, signal->rate);
         qn_af_beat *beat = &beats[i];
+        if (i + 1 < count)
+            qn_signal_prefetch(signal, lead, (size_t)mark[1].sample, around.radius);
         *beat = (qn_af_beat){.shown = true};
         if (sum_around(&around, signal, lead, (size_t)mark->sample) && measure(&around, beat))
             keep_clear(beat, before, seconds_before(series, first + i + 1, signal->rate));
@@ -236,4 +244,15 @@ void qn_af_cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *ser
             beat->log_seconds = logf(beat->seconds);
         }
     }
+}
+
+QN_ALSO_WIDE_VOID(cut,
+                  (const qrsnet_signal *signal, size_t lead, const qn_af_series *series,
+                   size_t first, size_t count, double *scratch, qn_af_beat *beats),
+                  (signal, lead, series, first, count, scratch, beats))
+
+void qn_af_cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *series, size_t first,
+               size_t count, double *scratch, qn_af_beat *beats)
+{
+    QN_WIDEST(cut)(signal, lead, series, first, count, scratch, beats);
 }

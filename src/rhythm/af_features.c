@@ -1,6 +1,7 @@
 #include "rhythm/af_features.h"
 
 #include "core/memory.h"
+#include "core/wide.h"
 
 #include <math.h>
 #include <string.h>
@@ -209,6 +210,8 @@ static void describe_shape(const neighbours *around, float *row)
     }
 }
 
+QN_ALSO_WIDE_VOID(describe_shape, (const neighbours *around, float *row), (around, row))
+
 qrsnet_status qn_af_describer_init(qn_af_describer *describer, const qrsnet_signal *signal,
                                    const qn_af_series *series)
 {
@@ -243,7 +246,7 @@ void qn_af_describe(const qn_af_describer *describer, size_t lead, size_t first,
             if (around.own->timed)
                 describe_timing(&around, rows);
             if (around.own->shown)
-                describe_shape(&around, rows);
+                QN_WIDEST(describe_shape)(&around, rows);
         }
     }
 }

@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "core/series.h"
 #include "core/signal.h"
+#include "core/wide.h"
 #include "core/workers.h"
 #include "rhythm/qrs_band.h"
 
@@ -32,6 +33,7 @@ enum {
     HUMMING_HOPS = 10,
     LANES = 8
 };
+_Static_assert(SHIFTS == LANES + 1, "an octet of shifts, and one more");
 
 typedef struct {
     float rows[WIDTH], energy;
@@ -68,13 +70,14 @@ static void read_between_beats(reader *lead, int64_t end)
     const double bound = QN_BAND_QUIET * lead->usual_range;
     const double *values = qn_tape_at(&lead->band->rows, lead->cursor);
     double squares = 0;
-    for (int64_t row = lead->cursor; row < end; row++, values++) {
-        squares += *values * *values;
-        const bool is_loud = fabs(*values) >= (row - lead->last_row < T_WAVE_REACH ? 4 : 1) * bound;
-        if (lead->quiet_end == INT64_MAX &&
-            (is_loud || qn_qrs_band_is_disconnected(lead->band, row)))
+    for (int64_t row = lead->cursor; row < end && lead->quiet_end == INT64_MAX; row++) {
+        const double most = row - lead->last_row < T_WAVE_REACH ? 4 * bound : bound;
+        if (fabs(values[row - lead->cursor]) >= most ||
+            qn_qrs_band_is_disconnected(lead->band, row))
             lead->quiet_end = lead->origin + (int64_t)((double)row * lead->ratio);
     }
+    for (int64_t i = 0; i < end - lead->cursor; i++)
+        squares += values[i] * values[i];
     lead->squares += squares;
     lead->counted += (double)(end - lead->cursor);
     lead->cursor = end;
@@ -89,14 +92,16 @@ static void end_interval(reader *lead, int64_t next)
     *best = qn_max_index(*best, qn_min_index(lead->quiet_end, next));
 }
 
-static float dot(const float *a, const float *b)
+/* The products of `rows`, at each of SHIFTS places, with `other`, which moves on by `step`. */
+static void slide(const float *rows, const float *other, size_t step, float products[SHIFTS])
 {
-    float sums[LANES] = {0};
-    for (size_t i = 0; i < WIDTH; i += LANES)
-        for (size_t k = 0; k < LANES; k++)
-            sums[k] += a[i + k] * b[i + k];
-    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
-           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    qn_octet lanes[SHIFTS] = {0};
+    for (size_t shift = 0; shift < SHIFTS; shift++)
+        for (size_t i = 0; i < WIDTH; i += LANES)
+            lanes[shift] += *(const qn_octet *)(rows + shift + i) *
+                            *(const qn_octet *)(other + shift * step + i);
+    qn_add_octet_lanes(lanes, products);
+    products[LANES] = qn_octet_sum(&lanes[LANES]);
 }
 
 /* The similarity of `other` to the best place in `rows`, and that place's shift. */
@@ -104,11 +109,12 @@ static float compare(const float *rows, const float *energies, const complex_sha
                      double *shift)
 {
     float fits[SHIFTS];
+    slide(rows, other->rows, 0, fits);
+    for (size_t i = 0; i < SHIFTS; i++)
+        fits[i] = 2 * fits[i] / (energies[i] + other->energy + 1e-30F);
     size_t best = 0;
-    for (size_t i = 0; i < SHIFTS; i++) {
-        fits[i] = 2 * dot(rows + i, other->rows) / (energies[i] + other->energy + 1e-30F);
+    for (size_t i = 1; i < SHIFTS; i++)
         best = fits[i] > fits[best] ? i : best;
-    }
     *shift = (double)best - SHIFT;
     if (best == 0 || best == SHIFTS - 1)
         return fits[best];
@@ -123,10 +129,10 @@ static void compare_with_nearby(reader *lead, const double *centre)
     const size_t beat = lead->next;
     float rows[WIDTH + 2 * SHIFT], energies[SHIFTS];
     for (int i = 0; i < WIDTH + 2 * SHIFT; i++)
-        rows[i] = (float)fmin(fmax(centre[i - BEFORE - SHIFT] * lead->unit, -1e9), 1e9);
-    for (size_t i = 0; i < SHIFTS; i++)
-        energies[i] = dot(rows + i, rows + i);
-    const double phase = fmod((double)(lead->marks[beat] - lead->origin) / lead->ratio, 1);
+        rows[i] = (float)qn_lesser(qn_greater(centre[i - BEFORE - SHIFT] * lead->unit, -1e9), 1e9);
+    slide(rows, rows, 1, energies);
+    const double place = (double)(lead->marks[beat] - lead->origin) / lead->ratio;
+    const double phase = place - trunc(place);
 
     qn_beat_quality *own = &lead->rows[beat];
     for (size_t back = 1;
@@ -134,12 +140,13 @@ static void compare_with_nearby(reader *lead, const double *centre)
         const complex_shape *other = &lead->nearby[(beat - back) % NEARBY];
         double shift = 0;
         const float similarity = compare(rows, energies, other, &shift);
-        own->similarity = fmaxf(own->similarity, similarity);
-        lead->rows[beat - back].similarity = fmaxf(lead->rows[beat - back].similarity, similarity);
+        own->similarity = qn_greaterf(similarity, own->similarity);
+        lead->rows[beat - back].similarity =
+            qn_greaterf(similarity, lead->rows[beat - back].similarity);
         if (back <= CLOSE) {
-            own->recurrence = fmaxf(own->recurrence, similarity);
+            own->recurrence = qn_greaterf(similarity, own->recurrence);
             lead->rows[beat - back].recurrence =
-                fmaxf(lead->rows[beat - back].recurrence, similarity);
+                qn_greaterf(similarity, lead->rows[beat - back].recurrence);
         }
         if (back == 1 && similarity > own->match) {
             own->match = similarity;
@@ -219,6 +226,9 @@ static void read_beats(reader *lead, const qrsnet_signal *signal, size_t count)
     }
 }
 
+QN_ALSO_WIDE_VOID(read_beats, (reader * lead, const qrsnet_signal *signal, size_t count),
+                  (lead, signal, count))
+
 static void read_after_last_beat(reader *lead, const qrsnet_signal *signal)
 {
     const int64_t length = (int64_t)signal->length;
@@ -258,7 +268,7 @@ static qrsnet_status measure_stretch(void *context, size_t index, size_t worker)
                        .rows = own->rows,
                        .ratio = signal.rate / QN_BAND_RATE};
         qn_qrs_band_reset(&own->band);
-        read_beats(&lead, &signal, count);
+        QN_WIDEST(read_beats)(&lead, &signal, count);
         if (left <= STRETCH)
             read_after_last_beat(&lead, &signal);
         own->has_hum |= lead.heavy_hops + own->band.track.hum->state.heavy_hops >= HUMMING_HOPS;

@@ -14,6 +14,7 @@ static const double NEARLY = 0.75; /* of the best correlation, which may be at a
 enum {
     EXCERPTS = 9,
     BINS = 600,
+    LANES = 8,
     MOST_READS = 8 /* of a bin */
 };
 
@@ -27,11 +28,11 @@ static bool read_energy(const qrsnet_signal *signal, size_t start, size_t width,
         double low = INFINITY, high = -INFINITY, sample = 0;
         for (size_t i = 0; i <= width; i += step) {
             qn_signal_read(signal, 0, start + bin * width + i, 1, &sample);
-            low = fmin(low, sample);
-            high = fmax(high, sample);
+            low = qn_lesser(sample, low);
+            high = qn_greater(sample, high);
         }
         energy[bin] = isfinite(high - low) ? high - low : 0;
-        greatest = fmax(greatest, energy[bin]);
+        greatest = qn_greater(greatest, energy[bin]);
     }
     for (size_t bin = 0; bin < bins && greatest > 0; bin++)
         energy[bin] = pow(energy[bin] / greatest, 2);
@@ -40,9 +41,12 @@ static bool read_energy(const qrsnet_signal *signal, size_t start, size_t width,
 
 static double dot(const double *a, const double *b, size_t count)
 {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
+    double sums[LANES] = {0}, sum = 0;
+    for (; count >= LANES; count -= LANES, a += LANES, b += LANES)
+        for (size_t k = 0; k < LANES; k++)
+            sums[k] += a[k] * b[k];
+    for (size_t k = 0; k < LANES; k++)
+        sum += sums[k] + (k < count ? a[k] * b[k] : 0);
     return sum;
 }
 

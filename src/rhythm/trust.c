@@ -1,6 +1,7 @@
 #include "rhythm/trust.h"
 
 #include "core/memory.h"
+#include "core/series.h"
 
 #include <math.h>
 
@@ -49,26 +50,16 @@ typedef struct {
     float doubt, hesitation; /* the latter is the want of confidence alone */
 } misgivings;
 
-/* fminf() and fmaxf() would be calls, in a loop that runs twenty times a beat. */
-static float lesser(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static float greater(float a, float b)
-{
-    return a > b ? a : b;
-}
-
 static float doubt_of(const qn_screening *screening, size_t beat, float similarity,
                       const float *confidences)
 {
     const qn_beat_quality *quality = screening->quality + beat;
-    const float noise = greater(quality->noise, beat + 1 < screening->count ? quality[1].noise : 0);
+    const float noise =
+        qn_greaterf(quality->noise, beat + 1 < screening->count ? quality[1].noise : 0);
     const float doubt =
-        SIMILARITY_WEIGHT * (1 - similarity) + NOISE_WEIGHT * greater(noise - USUAL_NOISE, 0);
-    return lesser(confidences != NULL ? doubt + 1 - confidences[beat] : UNAIDED_GAIN * doubt,
-                  MOST_DOUBT);
+        SIMILARITY_WEIGHT * (1 - similarity) + NOISE_WEIGHT * qn_greaterf(noise - USUAL_NOISE, 0);
+    return qn_lesserf(confidences != NULL ? doubt + 1 - confidences[beat] : UNAIDED_GAIN * doubt,
+                      MOST_DOUBT);
 }
 
 /* Noise often has a twin somewhere, but seldom at every turn, as a heart has. */
@@ -81,7 +72,7 @@ static misgivings look_around(const qn_screening *screening, size_t beat, neighb
         const double apart = (double)(screening->marks[i] - screening->marks[beat]);
         if (i != beat && fabs(apart) < reach.seconds * screening->rate) {
             doubt += doubt_of(screening, i, screening->quality[i].recurrence, confidences);
-            hesitation += confidences != NULL ? lesser(1 - confidences[i], UNSURE) : 0;
+            hesitation += confidences != NULL ? qn_lesserf(1 - confidences[i], UNSURE) : 0;
             count++;
         }
     }
