@@ -11,7 +11,7 @@ from .job import Job
 
 _MODELS = Path(__file__).parents[1] / "models"
 _RECIPES = (
-    *("detector", "live", "delineator", "classifier", "af", "vf"),
+    *("detector", "glance", "live", "delineator", "classifier", "af", "vf"),
     *("sarlija", "habib", "jia", "elgendi", "dens", "deeparrnet"),
     *("deeparrnet_ds1", "deeparrnet_plain", "deeparrnet_ptb"),  # other protocols of that paper
 )

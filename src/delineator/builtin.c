@@ -72,4 +72,4 @@ static void release(void *state)
 const qn_wave_method qn_builtin_delineator = {qn_delineator_input, create, run, release,
                                               .any_rate = false};
 const qn_wave_method qn_builtin2_delineator = {qn_delineator_input, create, run, release,
-                                               .compares_p_waves = true};
+                                               .compares_beats = true};

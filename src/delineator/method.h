@@ -13,7 +13,7 @@ typedef struct qn_wave_method {
     qrsnet_status (*run)(void *state, const float *input, size_t length, float *probabilities);
     void (*release)(void *state); /* also one that is NULL, or that failed half made */
     bool any_rate;                /* false: the model's rate must be QRSNET_WAVE_RATE */
-    bool compares_p_waves;        /* see qn_labelled_lead */
+    bool compares_beats;          /* see qn_labelled_lead */
 } qn_wave_method;
 
 extern const qn_wave_method qn_builtin_delineator, qn_builtin2_delineator;

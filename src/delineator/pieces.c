@@ -23,7 +23,8 @@ typedef struct workspace {
     double *raw, *samples, *scratch;
     float *input, *probabilities;
     qn_lead_view *views;
-    size_t view_capacity;
+    qn_beat_waves *found;
+    size_t view_capacity, found_capacity;
 } workspace;
 
 typedef struct plan {
@@ -70,6 +71,7 @@ static void tear_down(const plan *job, workspace *own)
     qn_free(own->raw);
     qn_free(own->input);
     qn_free(own->views);
+    qn_free(own->found);
 }
 
 /* Makes NaN of the resampled samples in each gap of `raw` that is too long to bridge. */
@@ -95,7 +97,7 @@ static qrsnet_status read_piece(const plan *job, workspace *own, qn_piece *piece
     piece->lead = (qn_labelled_lead){.samples = own->samples,
                                      .probabilities = own->probabilities,
                                      .rate = QRSNET_WAVE_RATE,
-                                     .compares_p_waves = job->method->compares_p_waves};
+                                     .compares_beats = job->method->compares_beats};
     const size_t count = qn_min_size(piece->end + job->margin, job->signal->length) - piece->origin;
     QN_TRY(qrsnet_resampled_length(count, job->rate, QRSNET_WAVE_RATE, &piece->lead.length));
 
@@ -143,7 +145,10 @@ static qrsnet_status score_piece(void *context, size_t index, size_t worker)
         if (piece.lead_count > 1)
             QN_TRY(qn_reserve(&own->views, &own->view_capacity, beats * piece.lead_count,
                               sizeof *own->views));
+        if (job->method->compares_beats)
+            QN_TRY(qn_reserve(&own->found, &own->found_capacity, beats, sizeof *own->found));
         piece.views = own->views;
+        piece.found = own->found;
     }
     for (; piece.lead_index < piece.lead_count; piece.lead_index++) {
         QN_TRY(read_piece(job, own, &piece));

@@ -13,13 +13,14 @@ typedef struct qn_piece {
     double step;
     /* With QRSNET_ALL_LEADS a piece is taken once for each lead, in order and on one thread. */
     size_t lead_index, lead_count;
-    qn_lead_view *views; /* room for each lead's view of each beat, kept from lead to lead */
+    qn_lead_view *views;  /* room for each lead's view of each beat, kept from lead to lead */
+    qn_beat_waves *found; /* room for each beat's waves, if the lead compares beats */
 } qn_piece;
 
 typedef struct qn_piece_reader {
     void *context;
     /* The beats in a piece, of which only `first` and `end` are set. One without any is not
-     * scored. NULL: all are, and have no `views`. */
+     * scored. NULL: all are, and have no `views` or `found`. */
     size_t (*count_beats)(void *context, const qn_piece *piece);
     /* Called from several threads at once, and in no order. */
     void (*take)(void *context, const qn_piece *piece);

@@ -4,6 +4,7 @@
 #include "core/memory.h"
 #include "core/series.h"
 #include "core/signal.h"
+#include "delineator/steadying.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -115,19 +116,40 @@ static double place_in(const qn_piece *piece, const qrsnet_waves *waves, size_t 
     return (double)(*cell(waves, other, QRSNET_POINT_BEAT) - (int64_t)piece->origin) / piece->step;
 }
 
+/* The previous and the next, the two beyond those, and so on. */
+static void place_neighbours(const qn_piece *piece, const qrsnet_waves *waves, size_t row,
+                             int count, double *neighbours)
+{
+    for (int i = 0; i < count; i++)
+        neighbours[i] = place_in(piece, waves, row, (i % 2 == 0 ? -1 : 1) * (i / 2 + 1));
+}
+
+static void find_row(const qn_piece *piece, const qrsnet_waves *waves, size_t row,
+                     qn_beat_waves *found)
+{
+    double neighbours[QN_WAVE_NEIGHBOURS];
+    place_neighbours(piece, waves, row, QN_WAVE_NEIGHBOURS, neighbours);
+    qn_find_waves(&piece->lead, place_in(piece, waves, row, 0), neighbours, found);
+}
+
 void qn_waves_fill(qrsnet_waves *waves, size_t first, size_t end, const qn_piece *piece)
 {
+    for (size_t row = first; row < end && piece->lead.compares_beats; row++)
+        find_row(piece, waves, row, &piece->found[row - first]);
     for (size_t row = first; row < end; row++) {
-        const double beat = place_in(piece, waves, row, 0);
-        double neighbours[QN_WAVE_NEIGHBOURS], points[QN_POINT_COUNT];
-        for (int i = 0; i < QN_WAVE_NEIGHBOURS; i++)
-            neighbours[i] = place_in(piece, waves, row, (i % 2 == 0 ? -1 : 1) * (i / 2 + 1));
-        qn_find_waves(&piece->lead, beat, neighbours, points);
+        qn_beat_waves own;
+        double *points = own.points;
+        if (piece->lead.compares_beats)
+            qn_steady_waves(piece->found, end - first, row - first, points);
+        else
+            find_row(piece, waves, row, &own);
         if (piece->lead_count > 1) {
             qn_lead_view *views = piece->views + (row - first) * piece->lead_count;
-            memcpy(views[piece->lead_index].points, points, sizeof points);
-            qn_judge_view(&piece->lead, beat, neighbours, COMPARED_NEIGHBOURS,
-                          &views[piece->lead_index]);
+            memcpy(views[piece->lead_index].points, points, sizeof own.points);
+            double neighbours[COMPARED_NEIGHBOURS];
+            place_neighbours(piece, waves, row, COMPARED_NEIGHBOURS, neighbours);
+            qn_judge_view(&piece->lead, place_in(piece, waves, row, 0), neighbours,
+                          COMPARED_NEIGHBOURS, &views[piece->lead_index]);
             if (piece->lead_index + 1 < piece->lead_count)
                 continue;
             qn_join_views(views, piece->lead_count, points);

@@ -27,6 +27,9 @@ static const double BEAT_TOLERANCE = 0.05; /* how far outside its QRS complex a 
 static const double LONGEST_DIP = 0.04;    /* at a probability of 0, without ending the wave */
 static const double SURE_COMPLEX = 0.04;   /* of QRS, to stand for a beat that was not listed */
 
+/* Of a fall like the logistic curve, over the area under p (1 - p). */
+static const double LOGISTIC_DEVIATION = 1.81;
+
 /* A network expects a P wave in a regular rhythm, and may see one in noise. So the more a wave
  * recurs, the less probability it needs. */
 static const float LONE_P = 0.95F, LEAST_P = 0.1F;
@@ -121,16 +124,25 @@ static ptrdiff_t grow(const qn_labelled_lead *lead, qn_wave_class class, ptrdiff
     return edge;
 }
 
-/* The expected boundary near `edge`, where the probability falls from `height` towards 0. */
-static double weigh(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
-                    ptrdiff_t edge, ptrdiff_t limit, int step)
+typedef struct boundary {
+    double place, deviation;
+} boundary;
+
+/* The expected boundary near `edge`, where the probability falls from its height towards 0. */
+static boundary weigh(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
+                      ptrdiff_t edge, ptrdiff_t limit, int step)
 {
     const ptrdiff_t doubt = samples_in(lead, rules->doubt);
     const ptrdiff_t start = (edge - seed) * step > doubt ? edge - step * doubt : seed;
-    double mass = 0;
-    for (ptrdiff_t at = start; at != limit && (at - edge) * step < doubt; at += step)
-        mass += chance(lead, at + step, rules->class);
-    return (double)start + step * (mass / chance(lead, seed, rules->class) + 0.25);
+    const double height = chance(lead, seed, rules->class);
+    double mass = 0, squares = 0;
+    for (ptrdiff_t at = start; at != limit && (at - edge) * step < doubt; at += step) {
+        const double here = chance(lead, at + step, rules->class);
+        mass += here;
+        squares += here * here;
+    }
+    return (boundary){(double)start + step * (mass / height + 0.25),
+                      LOGISTIC_DEVIATION * (mass - squares / height) / height};
 }
 
 /* The first of equals. */
@@ -155,7 +167,7 @@ static ptrdiff_t likeliest(const qn_labelled_lead *lead, qn_wave_class class, ra
 
 /* Stores the onset and end of the wave around its likeliest sample, `seed`, if it is whole. */
 static bool find_bounds(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
-                        range within, double wave[3])
+                        range within, boundary ends[2])
 {
     const float height = chance(lead, seed, rules->class);
     if (!(height >= rules->threshold))
@@ -169,8 +181,8 @@ static bool find_bounds(const qn_labelled_lead *lead, const wave_rules *rules, p
     if ((rules->class == QN_P_WAVE && first == within.first) ||
         (rules->class == QN_T_WAVE && last == within.last))
         return false; /* it runs on, out of reach */
-    wave[0] = weigh(lead, rules, seed, first, within.first, -1);
-    wave[2] = weigh(lead, rules, seed, last, within.last, 1);
+    ends[0] = weigh(lead, rules, seed, first, within.first, -1);
+    ends[1] = weigh(lead, rules, seed, last, within.last, 1);
     return true;
 }
 
@@ -214,7 +226,7 @@ static double place_peak(const qn_labelled_lead *lead, range wave, ptrdiff_t rea
 static float p_threshold(const qn_labelled_lead *lead, double beat, const double *neighbours,
                          ptrdiff_t seed, range within)
 {
-    if (!lead->compares_p_waves)
+    if (!lead->compares_beats)
         return P_RULES.threshold;
     const float height = chance(lead, seed, QN_P_WAVE);
     if (!(height >= LEAST_P && height < LONE_P))
@@ -228,19 +240,26 @@ static float p_threshold(const qn_labelled_lead *lead, double beat, const double
     return LONE_P - (float)(RECURRENCE_GAIN * fmax(recurrence - CHANCE_RECURRENCE, 0));
 }
 
-static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
-                      range within, double wave[3])
+static void store_ends(const boundary ends[2], size_t onset, qn_beat_waves *waves)
 {
-    double found[3];
+    for (size_t side = 0; side < 2; side++) {
+        waves->points[onset + 2 * side] = ends[side].place;
+        waves->deviations[onset + 2 * side] = ends[side].deviation;
+    }
+}
+
+static bool find_wave(const qn_labelled_lead *lead, const wave_rules *rules, ptrdiff_t seed,
+                      range within, size_t onset, qn_beat_waves *waves)
+{
+    boundary found[2];
     if (!find_bounds(lead, rules, seed, within, found))
         return false;
-    const range whole = {lround(found[0]), lround(found[2])};
+    const range whole = {lround(found[0].place), lround(found[1].place)};
     const ptrdiff_t reach = samples_in(lead, rules->smoothing);
     if (whole.last - whole.first < 2 || !is_all_seen(lead, whole.first - reach, whole.last + reach))
         return false;
-    wave[0] = found[0];
-    wave[1] = place_peak(lead, whole, reach);
-    wave[2] = found[2];
+    store_ends(found, onset, waves);
+    waves->points[onset + 1] = place_peak(lead, whole, reach);
     return true;
 }
 
@@ -259,11 +278,12 @@ static range seen_around(const qn_labelled_lead *lead, ptrdiff_t centre, double 
 }
 
 void qn_find_waves(const qn_labelled_lead *lead, double beat,
-                   const double neighbours[QN_WAVE_NEIGHBOURS], double points[QN_POINT_COUNT])
+                   const double neighbours[QN_WAVE_NEIGHBOURS], qn_beat_waves *waves)
 {
+    double *points = waves->points;
     const double previous = neighbours[0], next = neighbours[1];
     for (int point = 0; point < QN_POINT_COUNT; point++)
-        points[point] = NAN;
+        points[point] = waves->deviations[point] = NAN;
     const ptrdiff_t centre = lround(beat);
     if (!is_seen(lead, centre))
         return;
@@ -272,10 +292,12 @@ void qn_find_waves(const qn_labelled_lead *lead, double beat,
     const double high = fmin(beat + reach, (beat + next) / 2);
     const range seeds =
         seen_around(lead, centre, fmax(low, beat - tolerance), fmin(high, beat + tolerance));
-    double *qrs = &points[QRSNET_POINT_QRS_ON];
+    boundary ends[2];
     if (!find_bounds(lead, &QRS_RULES, likeliest(lead, QN_QRS_COMPLEX, seeds),
-                     seen_around(lead, centre, low, high), qrs))
+                     seen_around(lead, centre, low, high), ends))
         return;
+    store_ends(ends, QRSNET_POINT_QRS_ON, waves);
+    const double *qrs = &points[QRSNET_POINT_QRS_ON];
 
     const ptrdiff_t onset = lround(fmin(qrs[0], beat)), end = lround(fmax(qrs[2], beat));
     const double earliest = fmax(previous, qrs[0] - P_RULES.reach * lead->rate);
@@ -286,14 +308,14 @@ void qn_find_waves(const qn_labelled_lead *lead, double beat,
     while (before.first <= before.last) {
         const ptrdiff_t seed = likeliest(lead, QN_P_WAVE, before);
         rules.threshold = p_threshold(lead, beat, neighbours, seed, before);
-        if (!find_wave(lead, &rules, seed, before, &points[QRSNET_POINT_P_ON]))
+        if (!find_wave(lead, &rules, seed, before, QRSNET_POINT_P_ON, waves))
             break;
         before.first = lround(points[QRSNET_POINT_P_OFF]) + samples_in(lead, P_RULES.doubt);
     }
     const range after = {end + 1, clear_until(lead, end, latest, 1)};
     if (after.first <= after.last)
-        find_wave(lead, &T_RULES, likeliest(lead, QN_T_WAVE, after), after,
-                  &points[QRSNET_POINT_T_ON]);
+        find_wave(lead, &T_RULES, likeliest(lead, QN_T_WAVE, after), after, QRSNET_POINT_T_ON,
+                  waves);
 }
 
 float qn_next_complex(const qn_labelled_lead *lead, size_t *cursor, size_t *peak)

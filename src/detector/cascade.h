@@ -1,6 +1,6 @@
-/* Scores one lead's rows with two networks. The small scout reads everything, and the main
- * network reads only where the scout is in doubt, so clean signal is cheap. Which one scores a
- * frame depends on the signal alone, never on how it was cut into blocks. */
+/* Scores one lead's rows with networks of rising cost: the glance, if the model has one, the scout
+ * and the main network. The first reads everything, and each other only where the one before is in
+ * doubt. Which scores a frame depends on the signal alone, never on how it was cut into blocks. */
 #ifndef QN_DETECTOR_CASCADE_H
 #define QN_DETECTOR_CASCADE_H
 
@@ -10,27 +10,39 @@
 
 #include <qrsnet/model.h>
 
-/* The rows that the conditioner must keep, for the main network to start some way back. */
 enum {
-    QN_CASCADE_KEPT_ROWS = 8 * QN_ROW_RATE
+    /* The rows that the conditioner must keep, for a network to start some way back. */
+    QN_CASCADE_KEPT_ROWS = 8 * QN_ROW_RATE,
+    QN_MOST_TIERS = 3
 };
 
+/* When a network takes over from the one before. */
 typedef struct {
-    int64_t scouted_rows;
-    int64_t examined;    /* scout's frames that have been searched for doubt */
-    int64_t doubt_until; /* the main network scores the frames before this one */
-    int64_t main_start;  /* the row at which the main network last started */
-    int64_t main_end;    /* the next row that it takes */
-} qn_cascade_state;
+    float beat_low, beat_high;   /* at a peak between these logits */
+    float noise_low, noise_high; /* or where the logit of noise alone is between these */
+    int64_t warm_up_rows;        /* that it reads first */
+    int64_t hold_frames;         /* for which it keeps on */
+} qn_hand_over;
 
 typedef struct {
-    qn_flow *scout, *main;
-    qn_flow_shape scout_shape, main_shape;
-    float doubt_low, doubt_high; /* a peak between these logits is in doubt */
-    qn_tape scout_scores;
-    qn_tape main_scores; /* counted from main_start */
-    qn_tape scores;
-    qn_cascade_state state;
+    int64_t examined;    /* frames of the tier before that have been searched for doubt */
+    int64_t doubt_until; /* the network scores the frames before this one */
+    int64_t start, end;  /* the row at which it last started, and the next that it takes */
+} qn_tier_state;
+
+typedef struct {
+    qn_flow *flow;
+    qn_flow_shape shape;
+    qn_hand_over rule;
+    int64_t lag;    /* rows by which `scores` trail */
+    qn_tape own;    /* the network's scores, counted from where it started */
+    qn_tape scores; /* those, or else the tier's before */
+    qn_tier_state state;
+} qn_tier;
+
+typedef struct {
+    qn_tier tiers[QN_MOST_TIERS];
+    size_t count;
 } qn_cascade;
 
 /* `cascade` starts zeroed, and is released whether this succeeds or not. */
@@ -40,6 +52,11 @@ void qn_cascade_reset(qn_cascade *cascade);
 
 /* Appends the scores that `rows` now determine. Call it each time that the rows have grown. */
 void qn_cascade_advance(qn_cascade *cascade, const qn_tape *rows);
+
+static inline const qn_tape *qn_cascade_scores(const qn_cascade *cascade)
+{
+    return &cascade->tiers[cascade->count - 1].scores;
+}
 
 /* The most seconds by which the scores trail the rows. */
 double qn_cascade_delay(const qn_cascade *cascade);

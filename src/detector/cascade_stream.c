@@ -54,7 +54,7 @@ static qrsnet_status init(cascade_stream *stream, const qn_stream_method *method
         QN_TRY(init_chain(chain, model, rate));
         if (method->cancels_hum)
             QN_TRY(qn_track_cancel_hum(&chain->track, stream->head.rate));
-        stream->leads[i] = (qn_scored_lead){&chain->track, &chain->cascade.scores};
+        stream->leads[i] = (qn_scored_lead){&chain->track, qn_cascade_scores(&chain->cascade)};
     }
     stream->head.delay = delay_of(stream->chains);
     const size_t useful_threads = qn_useful_threads(threads, leads);

@@ -14,6 +14,7 @@ static const double MOST_LOCKED = 0.5;     /* of the fundamental: more was learn
 static const double STEADY = 0.2;          /* the change of power from frame to frame */
 static const double LEAST_WEIGHT = 0.2;    /* of a frame with nothing missing */
 static const double HARMONIC_WEIGHT = 0.8; /* one mains may have a harmonic on the other */
+static const double FAINT_SHARE = 0.05;    /* of the slope: a QRS complex has as much at any tone */
 static const double REGULARISER = 0.0005;  /* at half the rate, the sine or cosine is nearly 0 */
 
 enum {
@@ -181,7 +182,8 @@ static void probe(const qn_mains *mains, double least, qn_mains_evidence *eviden
         const double first = free_power(tones, fundamentals + 2 * which);
         double power = first * power_of(tones[0].from_slope);
         evidence[which] = (qn_mains_evidence){0, 0};
-        if (power * gain * gain < least * least || !(energy > 0))
+        if (!(energy > 0) || (least > 0 && (power * gain * gain < least * least ||
+                                            gain * first < FAINT_SHARE * energy)))
             continue;
         project(mains, mains->slope, tones + 1, tones + 2, harmonics);
         const double second = free_power(tones + 1, harmonics),

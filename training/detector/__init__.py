@@ -2,26 +2,26 @@
 
 A short first stage learns from the annotated records, and then marks those that have no beats.
 A short last one has more ventricular runs, lest they be taken for the artefact of a walk.
+Then the glance is added: see glance.py.
 """
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import torch
 from torch.nn import functional
 
 import qrsnet
-from qrsnet.stages import conditioner
 
-from ..export import IN_INTEGERS, export, load_weights
+from ..export import load_weights
 from ..job import Job
 from ..loop import fit, hold_then_fall
 from ..muon import Muon
-from . import corpus
 from .batches import draw_batch
+from .glance import add_glance
 from .material import Material
+from .model_file import write_model
 from .networks import Main, Scout, training_logits
 
 _STEPS = 24000
@@ -30,14 +30,6 @@ _LAST_STAGE = 0.05
 _RUN_SHARE = 0.2  # of its windows
 _LEARNING_RATE = 4e-3
 _FINE_TUNING_RATE = 4e-4
-# Chosen with set_aside.py.
-_THRESHOLDS = {
-    "beat_logit": 0.0,
-    "rhythm_gain": 1.1,
-    "noise_logit": 2.0,
-    "doubt_low": -2.2,
-    "doubt_high": 2.0,
-}
 _HEAD_WEIGHTS = torch.tensor([1.0, 0.25])  # beat, noise
 
 
@@ -86,21 +78,6 @@ def train(job: Job) -> None:
     run_stage("detector", steps, job.seed, rate)
     material.run_share = _RUN_SHARE
     run_stage("runs", math.ceil(steps * _LAST_STAGE), job.seed + 2, _FINE_TUNING_RATE)
-    write_model(job, networks, material.records)
-
-
-def write_model(job: Job, networks: torch.nn.ModuleDict, records: list[Path]) -> None:
-    ecg, _ = qrsnet.simulate(8, corpus.RATE, noise=0.1)
-    probe = torch.from_numpy(conditioner.condition(ecg, corpus.RATE).T[None])
-    export(
-        job.output,
-        dict(networks),
-        probes=dict.fromkeys(networks, probe),
-        task="detect",
-        method="cascade",
-        rate=conditioner.RATE,
-        parameters={**_THRESHOLDS, **IN_INTEGERS},
-        records=records,
-        job=job,
-        half=True,
-    )
+    finished = replace(job, output=job.checkpoints / "detector.h5")
+    write_model(finished, networks, material.records)
+    add_glance(job, finished.output)

@@ -69,8 +69,8 @@ class Material:
             self.records += unmarked.records(database)
         self.noises.add("episodes", artefacts.lift_episodes(plain))
 
-    def draw_window(self, rng: Generator) -> hearts.Window:
-        """A damaged window of at most WINDOW_S seconds."""
+    def draw_window(self, rng: Generator, damaged: bool = True) -> hearts.Window:
+        """A window of at most WINDOW_S seconds."""
         length = WINDOW_S * corpus.RATE
         if rng.random() < _SHORT_SHARE:
             length = int(rng.uniform(0.25, 3.2) ** 2 * corpus.RATE)
@@ -82,5 +82,6 @@ class Material:
             window = hearts.real(rng, records[rng.integers(len(records))], length)
         if self.run_share and rng.random() < self.run_share:
             hearts.add_ventricular_run(rng, window)
-        damage(rng, window, self.noises)
+        if damaged:
+            damage(rng, window, self.noises)
         return window

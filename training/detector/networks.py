@@ -1,6 +1,6 @@
-"""The detector's two U-Nets: a scout that reads everything, and the main one for where it doubts.
+"""The detector's networks: the glance reads everything, and each next one where the last doubts.
 
-Both take the conditioner's rows, and give two logits at 32 Hz: a beat is here; this is noise alone.
+All take the conditioner's rows, and give two logits at 32 Hz: a beat is here; this is noise alone.
 Padding on the left alone makes a layer look only back, which keeps the stream's delay short.
 """
 
@@ -15,6 +15,15 @@ ROWS_A_FRAME = 4
 def _down(inputs: int, outputs: int, width: int, stride: int) -> nn.Module:
     margin = (width - stride) // 2
     return nn.Sequential(Conv(inputs, outputs, width, (margin, margin), stride), nn.ReLU())
+
+
+class Glance(nn.Sequential):
+    def __init__(self) -> None:
+        super().__init__(
+            _down(2, 16, 32, 16),
+            *(Residual(16), Residual(16, 2), Residual(16, 3, causal=True)),
+            Up(16, 2, 4),
+        )
 
 
 class Scout(nn.Module):
