@@ -19,7 +19,7 @@ static const double LOWEST_RATE = 40, HIGHEST_RATE = 100e3;
 enum {
     LAG_BLOCKS = QN_SCALE_BLOCKS / 2,
     BLOCKS_A_SCALE = 4,
-    BATCH_BLOCKS = 16
+    BATCH_BLOCKS = 32
 };
 
 qrsnet_status qn_conditioner_check_rate(double rate)
@@ -70,44 +70,71 @@ static QN_ALWAYS_INLINE void high_pass_quad(qn_quad *samples, double before[2])
     before[1] = y[3] + decays[3] * before[1];
 }
 
-static QN_ALWAYS_INLINE void high_pass(qn_conditioner_state *state, const double *input)
+/* Filters a block in place, and gives its mean magnitude. */
+static double high_pass(double stages[2][2], double *block)
 {
-    const size_t slot = (size_t)state->blocks % QN_SCALE_BLOCKS;
-    double one[] = {state->last_input, state->first_stage},
-           two[] = {state->first_stage, state->second_stage};
     qn_quad magnitudes = {0};
     QN_UNROLL_4
     for (size_t i = 0; i < QN_ROW_BLOCK; i += 4) {
-        qn_quad y = *(const qn_quad *)(input + i);
-        high_pass_quad(&y, one);
-        high_pass_quad(&y, two);
-        *(qn_quad *)(state->filtered[slot] + i) = y;
+        qn_quad y = *(const qn_quad *)(block + i);
+        high_pass_quad(&y, stages[0]);
+        high_pass_quad(&y, stages[1]);
+        *(qn_quad *)(block + i) = y;
         magnitudes += (qn_quad){fabs(y[0]), fabs(y[1]), fabs(y[2]), fabs(y[3])};
     }
-    double last = one[0], first = one[1], second = two[1];
-    double magnitude = qn_quad_sum(&magnitudes) / QN_ROW_BLOCK;
-    if (magnitude <= ROUNDING_FLOOR * fabs(last) + SMALLEST_SCALE) {
-        memset(state->filtered[slot], 0, sizeof state->filtered[slot]);
-        first = second = magnitude = 0;
-    }
-    for (size_t i = 0; state->polarity == 0 && i < QN_ROW_BLOCK; i++)
-        if (fabs(state->filtered[slot][i]) > 1e-3 * magnitude)
-            state->polarity = copysign(1, state->filtered[slot][i]);
-    state->magnitudes[slot] = magnitude;
-    state->last_input = last;
-    state->first_stage = first;
-    state->second_stage = second;
-    state->blocks++;
+    const double magnitude = qn_quad_sum(&magnitudes) / QN_ROW_BLOCK;
+    if (magnitude > ROUNDING_FLOOR * fabs(stages[0][0]) + SMALLEST_SCALE)
+        return magnitude;
+    memset(block, 0, QN_ROW_BLOCK * sizeof *block);
+    stages[0][1] = stages[1][0] = stages[1][1] = 0;
+    return 0;
 }
 
-/* The mean magnitude around the middle of the ring, under a triangular window. */
-static double local_scale(const qn_conditioner_state *state)
+/* The new blocks, after those that the state held. Each step takes them all before the next
+ * begins, so that the processor need not wait for one block's result. */
+typedef struct {
+    size_t count;
+    double filtered[LAG_BLOCKS + BATCH_BLOCKS][QN_ROW_BLOCK];
+    double magnitudes[QN_SCALE_BLOCKS - 1 + BATCH_BLOCKS];
+    double local_gains[1 + BATCH_BLOCKS], usual_gains[1 + BATCH_BLOCKS];
+} block_batch;
+
+static void filter_batch(qn_conditioner_state *state, block_batch *batch)
+{
+    double stages[2][2], *magnitudes = batch->magnitudes + QN_SCALE_BLOCKS - 1;
+    memcpy(stages, state->stages, sizeof stages);
+    for (size_t k = 0; k < batch->count; k++)
+        magnitudes[k] = high_pass(stages, batch->filtered[LAG_BLOCKS + k]);
+    memcpy(state->stages, stages, sizeof stages);
+    for (size_t i = 0; state->polarity == 0 && i < batch->count * QN_ROW_BLOCK; i++) {
+        const double value = batch->filtered[LAG_BLOCKS + i / QN_ROW_BLOCK][i % QN_ROW_BLOCK];
+        if (fabs(value) > 1e-3 * magnitudes[i / QN_ROW_BLOCK])
+            state->polarity = copysign(1, value);
+    }
+}
+
+/* A local scale is the mean magnitude under a triangular window. */
+static void find_gains(qn_conditioner_state *state, block_batch *batch)
 {
     static const double window[QN_SCALE_BLOCKS] = {0.05, 0.1, 0.15, 0.2, 0.2, 0.15, 0.1, 0.05};
-    double scale = 0;
-    for (size_t i = 0; i < QN_SCALE_BLOCKS; i++)
-        scale += window[i] * state->magnitudes[((size_t)state->blocks + i) % QN_SCALE_BLOCKS];
-    return scale;
+    const double gain = GAIN * state->polarity;
+    double scales[BATCH_BLOCKS];
+    batch->local_gains[0] = state->local_gain;
+    batch->usual_gains[0] = state->usual_gain;
+    for (size_t k = 0; k < batch->count; k++) {
+        double scale = 0;
+        for (size_t i = 0; i < QN_SCALE_BLOCKS; i++)
+            scale += window[i] * batch->magnitudes[k + i];
+        scales[k] = scale;
+        batch->local_gains[k + 1] = scale > 0 ? gain / scale : 0;
+    }
+    for (size_t k = 0; k < batch->count; k++) {
+        state->blocks++;
+        if (scales[k] > 0 && (state->blocks % BLOCKS_A_SCALE == 0 || state->scales.count == 0))
+            state->usual_gain = gain / qn_running_median_add(&state->scales, scales[k]);
+        batch->usual_gains[k + 1] = state->usual_gain;
+    }
+    state->local_gain = batch->local_gains[batch->count];
 }
 
 static QN_ALWAYS_INLINE float soft_limit(double value)
@@ -116,43 +143,42 @@ static QN_ALWAYS_INLINE float soft_limit(double value)
     return copysignf(bounded * SOFT_LIMIT / (SOFT_LIMIT + bounded), (float)value);
 }
 
-/* Moves the gains on by one block, and scales the block that lies between old and new. */
-static QN_ALWAYS_INLINE void scale_block(qn_conditioner_state *state, float *rows)
+/* A block lies between two gains. */
+static void scale_block(const block_batch *batch, size_t index, float *rows)
 {
-    const double scale = local_scale(state);
-    const double local_from = state->local_gain, usual_from = state->usual_gain;
-    state->local_gain = scale > 0 ? GAIN * state->polarity / scale : 0;
-    if (scale > 0 && (state->blocks % BLOCKS_A_SCALE == 0 || state->scales.count == 0))
-        state->usual_gain = GAIN * state->polarity / qn_running_median_add(&state->scales, scale);
-    if (rows == NULL)
-        return;
-    const double local_step = (state->local_gain - local_from) / QN_ROW_BLOCK;
-    const double usual_step = (state->usual_gain - usual_from) / QN_ROW_BLOCK;
-    const double *block = state->filtered[(state->blocks - 1 - LAG_BLOCKS) % QN_SCALE_BLOCKS];
+    const double *local = batch->local_gains + index, *usual = batch->usual_gains + index;
+    const double local_step = (local[1] - local[0]) / QN_ROW_BLOCK;
+    const double usual_step = (usual[1] - usual[0]) / QN_ROW_BLOCK;
+    const double *block = batch->filtered[index];
 #pragma GCC unroll 1 /* unrolled, it is not vectorised */
     for (int i = 0; i < QN_ROW_BLOCK; i++) {
-        rows[2 * i] = soft_limit(block[i] * (local_from + local_step * i));
-        rows[2 * i + 1] = soft_limit(block[i] * (usual_from + usual_step * i));
+        rows[2 * i] = soft_limit(block[i] * (local[0] + local_step * i));
+        rows[2 * i + 1] = soft_limit(block[i] * (usual[0] + usual_step * i));
     }
 }
 
-static QN_ALWAYS_INLINE void advance(qn_conditioner *conditioner, const qn_track *track)
+static void advance(qn_conditioner *conditioner, const qn_track *track)
 {
     qn_conditioner_state *state = &conditioner->state;
     const int64_t ready =
         qn_decimator_ready(&conditioner->decimator, qn_track_ecg(track)->end) / QN_ROW_BLOCK;
     const int64_t row_count = qn_max_index(ready - LAG_BLOCKS, 0) * QN_ROW_BLOCK;
     qn_tape_extend(&conditioner->rows, (size_t)(row_count - conditioner->rows.end));
-    while (state->blocks < ready) {
-        double resampled[BATCH_BLOCKS * QN_ROW_BLOCK];
-        const size_t count = qn_min_size((size_t)(ready - state->blocks), BATCH_BLOCKS);
-        qn_decimator_run(&conditioner->decimator, qn_track_ecg(track), state->blocks * QN_ROW_BLOCK,
-                         count * QN_ROW_BLOCK, resampled);
-        for (size_t block = 0; block < count; block++) {
-            const int64_t row = (state->blocks - LAG_BLOCKS) * QN_ROW_BLOCK;
-            high_pass(state, resampled + block * QN_ROW_BLOCK);
-            scale_block(state, row < 0 ? NULL : qn_tape_at(&conditioner->rows, row));
-        }
+    for (int64_t first = state->blocks; first < ready; first = state->blocks) {
+        block_batch batch;
+        batch.count = qn_min_size((size_t)(ready - first), BATCH_BLOCKS);
+        memcpy(batch.filtered, state->filtered, sizeof state->filtered);
+        memcpy(batch.magnitudes, state->magnitudes, sizeof state->magnitudes);
+        qn_decimator_run(&conditioner->decimator, qn_track_ecg(track), first * QN_ROW_BLOCK,
+                         batch.count * QN_ROW_BLOCK, (double *)(batch.filtered + LAG_BLOCKS));
+        filter_batch(state, &batch);
+        find_gains(state, &batch);
+        for (size_t k = (size_t)qn_max_index(LAG_BLOCKS - first, 0); k < batch.count; k++)
+            scale_block(
+                &batch, k,
+                qn_tape_at(&conditioner->rows, (first + (int64_t)k - LAG_BLOCKS) * QN_ROW_BLOCK));
+        memcpy(state->filtered, batch.filtered + batch.count, sizeof state->filtered);
+        memcpy(state->magnitudes, batch.magnitudes + batch.count, sizeof state->magnitudes);
     }
 }
 

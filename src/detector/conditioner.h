@@ -18,13 +18,13 @@ enum {
 };
 
 typedef struct {
-    int64_t blocks;                                 /* filtered so far */
-    double polarity;                                /* that of the first movement; 0 before it */
-    double last_input, first_stage, second_stage;   /* the high-pass filters */
-    double filtered[QN_SCALE_BLOCKS][QN_ROW_BLOCK]; /* a ring, by block number */
-    double magnitudes[QN_SCALE_BLOCKS];             /* a ring, by block number */
-    qn_running_median scales;                       /* of the recent local scales */
-    double local_gain, usual_gain;                  /* at the start of the next block to leave */
+    int64_t blocks;      /* filtered so far */
+    double polarity;     /* that of the first movement; 0 before it */
+    double stages[2][2]; /* each high-pass filter's last input and output */
+    double filtered[QN_SCALE_BLOCKS / 2][QN_ROW_BLOCK]; /* the blocks that await their scale */
+    double magnitudes[QN_SCALE_BLOCKS - 1];             /* of the newest blocks */
+    qn_running_median scales;                           /* of the recent local scales */
+    double local_gain, usual_gain; /* at the start of the next block to leave */
 } qn_conditioner_state;
 
 typedef struct {

@@ -129,12 +129,14 @@ static void subtract(qn_hum *hum, const double *samples, const uint8_t *faults, 
 static double range_of(const double *samples, size_t count)
 {
     const size_t step = qn_max_size(count / RANGE_SAMPLES, 1);
-    double low = *samples, high = *samples;
-    for (size_t i = step; i < count; i += step) {
-        low = samples[i] < low ? samples[i] : low;
-        high = samples[i] > high ? samples[i] : high;
-    }
-    return high - low;
+    double lows[] = {*samples, *samples}, highs[] = {*samples, *samples}; /* two at once */
+    for (size_t i = step; i < count; i += 2 * step)
+        for (size_t k = 0; k < 2; k++) {
+            const double sample = samples[i + k * step < count ? i + k * step : i];
+            lows[k] = qn_lesser(sample, lows[k]);
+            highs[k] = qn_greater(sample, highs[k]);
+        }
+    return qn_greater(highs[0], highs[1]) - qn_lesser(lows[0], lows[1]);
 }
 
 /* A median of several stretches, which the jolt where hum sets in does not move. */

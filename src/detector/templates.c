@@ -1,5 +1,6 @@
 #include "detector/templates.h"
 
+#include "core/series.h"
 #include "core/wide.h"
 
 #include <math.h>
@@ -48,16 +49,19 @@ static QN_ALWAYS_INLINE void compare(const qn_templates *known, const double *x,
     for (size_t slot = 0; slot < QN_TEMPLATE_COUNT; slot++) {
         if (known->beats[slot] == 0)
             continue;
-        double energy = 0, best = -INFINITY;
-        for (size_t i = 0; i < QN_TEMPLATE_LENGTH; i++)
-            energy += known->templates[slot][i] * known->templates[slot][i];
+        const qn_quad *mean = (const qn_quad *)known->templates[slot];
+        qn_quad squares = {0};
+        for (size_t i = 0; i < QN_TEMPLATE_LENGTH / LANES; i++)
+            squares += mean[i] * mean[i];
         slide(match->samples, known->templates[slot], 0, fits);
-        for (size_t shift = 0; shift < QN_TEMPLATE_SHIFTS; shift++)
-            fits[shift] = (2 * fits[shift] - energy) / energies[shift];
+        for (size_t shift = 0; shift < PLACES; shift += LANES)
+            *(qn_quad *)(fits + shift) = (2 * *(qn_quad *)(fits + shift) - qn_quad_sum(&squares)) /
+                                         *(qn_quad *)(energies + shift);
+        double best = -INFINITY;
         size_t best_shift = 0;
         for (size_t shift = 0; shift < QN_TEMPLATE_SHIFTS; shift++) {
-            best_shift = fits[shift] > best ? shift : best_shift;
-            best = fits[shift] > best ? fits[shift] : best;
+            best_shift += (shift - best_shift) & -(size_t)(fits[shift] > best);
+            best = qn_greater(fits[shift], best);
         }
         if (best > match->fit) {
             match->fit = best;
@@ -65,7 +69,7 @@ static QN_ALWAYS_INLINE void compare(const qn_templates *known, const double *x,
             match->shift = best_shift;
         }
         if (known->beats[slot] > 1)
-            match->similarity = fmax(match->similarity, fmax(best, 0));
+            match->similarity = qn_greater(match->similarity, qn_greater(best, 0));
     }
 }
 

@@ -5,6 +5,7 @@
 #include "dsp/sinc.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Both in samples of the slower rate. */
 static const double HALF_WIDTH = 2.8;
@@ -89,10 +90,27 @@ static QN_ALWAYS_INLINE void run(qn_decimator decimator, size_t taps, qn_tape in
     }
 }
 
+/* With a ratio of 1, four outputs share their weights. The sums keep the order of run(). */
+static void run_in_step(const double *weights, const double *x, size_t count, double *out)
+{
+    double w[TAP_GROUP];
+    memcpy(w, weights, sizeof w);
+    for (size_t i = 0; i < count; i += 4) {
+        qn_quad sums[4];
+        QN_UNROLL_4
+        for (size_t k = 0; k < 4; k++)
+            sums[k] =
+                *(const qn_quad *)(x + i + k) * w[k] + *(const qn_quad *)(x + i + k + 4) * w[k + 4];
+        *(qn_quad *)(out + i) = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    }
+}
+
 static void run_unrolled(const qn_decimator *decimator, const qn_tape *input, int64_t first,
                          size_t count, double *out)
 {
-    if (QN_SPECIALISES && decimator->taps == TAP_GROUP) /* up to 182 Hz into 128 */
+    if (QN_SPECIALISES && decimator->ratio == 1)
+        run_in_step(decimator->weights, qn_tape_at(input, first + 1 - TAP_GROUP / 2), count, out);
+    else if (QN_SPECIALISES && decimator->taps == TAP_GROUP) /* up to 182 Hz into 128 */
         run(*decimator, TAP_GROUP, *input, first, count, out);
     else if (QN_SPECIALISES && decimator->taps == 2 * TAP_GROUP) /* up to 365 Hz */
         run(*decimator, 2 * TAP_GROUP, *input, first, count, out);
