@@ -11,6 +11,8 @@ typedef struct {
     float traits[QN_TRAIT_COUNT];
 } qn_cluster;
 
-qn_cluster qn_cluster_around(const qn_neighbourhood *around, size_t index, qn_part part);
+/* Those of `count` beats from number `first` on. */
+void qn_find_clusters(const qn_neighbourhood *around, size_t first, size_t count,
+                      qn_cluster (*clusters)[QN_PART_COUNT]);
 
 #endif

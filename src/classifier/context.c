@@ -1,7 +1,6 @@
 /* Trained models depend on the order and the scale of these figures. Each is about 1 in size. */
 #include "classifier/context.h"
 
-#include "classifier/cluster.h"
 #include "classifier/order.h"
 #include "core/memory.h"
 #include "core/wide.h"
@@ -153,11 +152,9 @@ static float mean_ratio(const qn_cluster *cluster, int trait)
     return ratio(true, 2 * cluster->traits[trait]);
 }
 
-static void describe_clusters(const qn_neighbourhood *around, size_t index, float *row)
+static void describe_clusters(const qn_cluster *clusters, float *row)
 {
-    const qn_cluster p = qn_cluster_around(around, index, QN_PART_P);
-    const qn_cluster qrs = qn_cluster_around(around, index, QN_PART_QRS);
-    const qn_cluster t = qn_cluster_around(around, index, QN_PART_T);
+    const qn_cluster p = clusters[QN_PART_P], qrs = clusters[QN_PART_QRS], t = clusters[QN_PART_T];
     row[QRSNET_FEATURE_P_CLUSTER_SHARE] = log_share(&p);
     row[QRSNET_FEATURE_P_CLUSTER_RR] = mean_ratio(&p, QN_TRAIT_RR);
     row[QRSNET_FEATURE_P_CLUSTER_RR_CHANGE] = mean_ratio(&p, QN_TRAIT_RR_CHANGE);
@@ -199,7 +196,8 @@ static void describe_shape(const qn_neighbourhood *around, const qn_waveform *ow
         channels[i] = compress(channels[i]);
 }
 
-static void describe(const qn_neighbourhood *around, size_t index, float *channels, float *row)
+static void describe(const qn_neighbourhood *around, size_t index, const qn_cluster *clusters,
+                     float *channels, float *row)
 {
     const qn_waveform *own = &around->beats[index].waveform;
     describe_shape(around, own, channels);
@@ -208,15 +206,17 @@ static void describe(const qn_neighbourhood *around, size_t index, float *channe
     row[QRSNET_FEATURE_MISSING_AFTER] = own->missing_after;
     describe_rhythm(around, index, row);
     describe_morphology(around, index, row);
-    describe_clusters(around, index, row);
+    describe_clusters(clusters, row);
     describe_against_lead(around, index, row);
 }
 
 QN_ALSO_WIDE_VOID(describe,
-                  (const qn_neighbourhood *around, size_t index, float *channels, float *row),
-                  (around, index, channels, row))
+                  (const qn_neighbourhood *around, size_t index, const qn_cluster *clusters,
+                   float *channels, float *row),
+                  (around, index, clusters, channels, row))
 
-void qn_describe_beat(const qn_neighbourhood *around, size_t index, float *channels, float *row)
+void qn_describe_beat(const qn_neighbourhood *around, size_t index, const qn_cluster *clusters,
+                      float *channels, float *row)
 {
-    QN_WIDEST(describe)(around, index, channels, row);
+    QN_WIDEST(describe)(around, index, clusters, channels, row);
 }

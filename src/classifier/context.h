@@ -2,9 +2,10 @@
 #ifndef QN_CLASSIFIER_CONTEXT_H
 #define QN_CLASSIFIER_CONTEXT_H
 
-#include "classifier/neighbourhood.h"
+#include "classifier/cluster.h"
 
 /* Writes one beat's shape, and all columns of its context. `index` counts within `around`. */
-void qn_describe_beat(const qn_neighbourhood *around, size_t index, float *channels, float *row);
+void qn_describe_beat(const qn_neighbourhood *around, size_t index, const qn_cluster *clusters,
+                      float *channels, float *row);
 
 #endif

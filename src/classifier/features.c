@@ -102,10 +102,12 @@ size_t qn_feature_walk_block(qn_feature_walk *walk, size_t start, float *shapes,
         qn_min_size(total, qn_max_size(QN_NEIGHBOURS, start + QN_BLOCK_BEATS + QN_NEIGHBOUR_REACH));
     if (end != walk->end)
         hold(walk, end - qn_min_size(end, QN_NEIGHBOURS), end);
+    qn_cluster clusters[QN_BLOCK_BEATS][QN_PART_COUNT];
+    qn_find_clusters(&walk->around, start - walk->first, count, clusters);
     for (size_t i = 0; i < count; i++) {
         float row[QRSNET_FULL_CONTEXT_SIZE];
-        qn_describe_beat(&walk->around, start + i - walk->first, shapes + i * QN_WAVEFORM_VALUES,
-                         row);
+        qn_describe_beat(&walk->around, start + i - walk->first, clusters[i],
+                         shapes + i * QN_WAVEFORM_VALUES, row);
         memcpy(context + i * walk->columns, row, walk->columns * sizeof *row);
     }
     return count;

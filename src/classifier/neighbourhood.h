@@ -40,8 +40,9 @@ typedef struct {
     float successive_difference;    /* the usual change from one interval to the next */
     float rr_change[QN_NEIGHBOURS]; /* each beat's interval against the one before; 0 if unknown */
     /* Laid out for comparing one beat with all at once. */
-    float waves[QN_PART_COUNT][QN_WAVE_LENGTH][QN_NEIGHBOURS]; /* less the dominant beat's */
-    float energies[QN_PART_COUNT][QN_NEIGHBOURS];              /* of those */
+    _Alignas(32) float waves[QN_PART_COUNT][QN_WAVE_LENGTH]
+                            [QN_NEIGHBOURS];      /* less the dominant beat's */
+    float energies[QN_PART_COUNT][QN_NEIGHBOURS]; /* of those */
     float traits[QN_TRAIT_COUNT][QN_NEIGHBOURS];
     float comparable[QN_NEIGHBOURS]; /* 1 if timed and visible; else 0, as past the last */
 } qn_neighbourhood;

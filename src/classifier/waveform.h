@@ -2,6 +2,8 @@
 #ifndef QN_CLASSIFIER_WAVEFORM_H
 #define QN_CLASSIFIER_WAVEFORM_H
 
+#include "core/wide.h"
+
 #include <qrsnet/features.h>
 
 #include <stdbool.h>
@@ -52,13 +54,9 @@ void qn_median_waveform(const qn_waveform *const *chosen, size_t count, qn_wavef
 /* -1 to 1. */
 static inline float qn_wave_correlation(const qn_wave_vector *a, const qn_wave_vector *b)
 {
-    enum {
-        LANES = 4
-    };
-    float sums[LANES] = {0};
-    for (int i = 0; i < QN_WAVE_LENGTH; i += LANES)
-        for (int lane = 0; lane < LANES; lane++)
-            sums[lane] += a->direction[i + lane] * b->direction[i + lane];
+    qn_quartet sums = {0};
+    for (int i = 0; i < QN_WAVE_LENGTH; i += 4)
+        sums += *(const qn_quartet *)(a->direction + i) * *(const qn_quartet *)(b->direction + i);
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 

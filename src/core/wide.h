@@ -17,6 +17,7 @@
 #endif
 
 typedef double qn_quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+typedef float qn_quartet __attribute__((vector_size(4 * sizeof(float)), aligned(4), may_alias));
 typedef float qn_octet __attribute__((vector_size(8 * sizeof(float)), aligned(4), may_alias));
 
 /* The lanes of each of four quads, added up. */

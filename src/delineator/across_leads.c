@@ -17,8 +17,8 @@ static const double QUORUM = 1.0 / 3; /* of the clean leads */
 static const double OUTER = 0.2;      /* a quantile: of twelve, about the third outermost */
 
 /* For P, QRS and T, in seconds: how far outside the leads' median a boundary may lie, and how far
- * beyond the outer quantile the outermost is followed. */
-static const double STRAY[] = {0.08, 0.04, 0.08}, BEYOND[] = {0.006, 0.006, 0.016};
+ * beyond the outer quantile it usually does. That is steadier than the outermost lead itself. */
+static const double STRAY[] = {0.08, 0.04, 0.08}, BEYOND[] = {0.004, 0.0045, 0.0055};
 
 static double doubt_in(const qn_labelled_lead *lead, ptrdiff_t first, ptrdiff_t count)
 {
@@ -121,7 +121,7 @@ static double earliest(double *times, size_t count, size_t wave)
     const double place = (double)first + OUTER * (double)(count - 1 - first);
     const double before = times[(size_t)place];
     const double outer = before + (place - floor(place)) * (times[(size_t)ceil(place)] - before);
-    return fmax(times[first], outer - BEYOND[wave] * QRSNET_WAVE_RATE);
+    return outer - fmin(BEYOND[wave] * QRSNET_WAVE_RATE, (times[count - 1] - times[first]) / 2);
 }
 
 void qn_join_views(const qn_lead_view *views, size_t count, double points[QN_POINT_COUNT])

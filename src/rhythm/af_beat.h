@@ -3,6 +3,7 @@
 #ifndef QN_RHYTHM_AF_BEAT_H
 #define QN_RHYTHM_AF_BEAT_H
 
+#include "core/wide.h"
 #include "rhythm/af_series.h"
 
 /* Places among a beat's slopes, which lie 20 ms apart. */
@@ -37,14 +38,12 @@ size_t qn_af_cut_room(double rate);
 void qn_af_cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *series, size_t first,
                size_t count, double *scratch, qn_af_beat *beats);
 
-typedef float qn_af_four __attribute__((vector_size(4 * sizeof(float)), aligned(4), may_alias));
-
 static inline float qn_af_dot(const float *a, const float *b, size_t count)
 {
-    qn_af_four sums = {0};
+    qn_quartet sums = {0};
     const size_t whole = count / 4 * 4;
     for (size_t i = 0; i < whole; i += 4)
-        sums += *(const qn_af_four *)(a + i) * *(const qn_af_four *)(b + i);
+        sums += *(const qn_quartet *)(a + i) * *(const qn_quartet *)(b + i);
     for (size_t i = whole; i < count; i++)
         sums[0] += a[i] * b[i];
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
