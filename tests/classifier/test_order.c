@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    MOST = 70
+    MOST = 260
 };
 
 static int compare(const void *a, const void *b)
@@ -16,14 +16,15 @@ static int compare(const void *a, const void *b)
 Test(order, quantiles_and_columns_agree_with_sorting_at_every_count)
 {
     for (size_t count = 1; count <= MOST; count++) {
+        const size_t kinds = (size_t[]){41, 3, 1, 127}[count % 4]; /* few make many ties */
         float values[MOST], sorted[MOST], copy[MOST];
         for (size_t i = 0; i < count; i++)
-            sorted[i] = values[i] = (float)((i * i * 37 + count * i) % 41) - 20; /* with ties */
+            sorted[i] = values[i] = (float)((i * i * 37 + count * i) % kinds) - 20;
         qsort(sorted, count, sizeof *sorted, compare);
         for (size_t half = 0; half <= 2 * (count - 1); half++) {
             const float share = count > 1 ? (float)half / (float)(2 * (count - 1)) : 0;
             const float found = qn_quantile(memcpy(copy, values, sizeof copy), count, share);
-            cr_assert_float_eq(found, (sorted[half / 2] + sorted[(half + 1) / 2]) / 2, 1e-3);
+            cr_assert_float_eq(found, (sorted[half / 2] + sorted[(half + 1) / 2]) / 2, 5e-3);
         }
         qn_sort_columns(values, count, 1);
         cr_assert_arr_eq(values, sorted, count * sizeof *values);

@@ -103,7 +103,8 @@ def test_analyze_warns_of_one_lead_in_twelve():
     one, every = qrsnet.analyze(TWELVE, FS), qrsnet.analyze(TWELVE, FS, lead="all")
     assert ["--lead all" in warning for warning in one.warnings] == [True]
     assert every.warnings == qrsnet.analyze(TWELVE[:, :3], FS).warnings == ()
-    assert every.summary["qrs_ms"] == pytest.approx(one.summary["qrs_ms"] + 12, abs=4)
+    # The leads lie up to 12 ms apart, and each boundary may go a sample beyond the outer ones.
+    assert 12 <= every.summary["qrs_ms"] - one.summary["qrs_ms"] <= 20
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from qrsnet import Model, delineate, detect, evaluate, read, read_annotations
 from qrsnet._waves import POINTS
-from qrsnet.stages.waves import wave_probabilities
+from qrsnet.stages.waves import wave_probabilities, waves_from_probabilities
 
 RR = 0.83
 BOTH = pytest.mark.parametrize("model", [None, "dens"])
@@ -84,6 +84,26 @@ def test_dens_neither_cuts_nor_doubles_a_wave_at_the_edge_of_a_chunk():
     assert np.ptp(offsets(delineate(signal, 250, beats, "dens")[1:-1], 250), axis=0).max() <= 0.0161
     score = evaluate(beats, detect(signal, 250, "dens"), 250, window=0.01)
     assert (score.fn, score.fp) == (0, 0)
+
+
+@pytest.mark.parametrize("delays_ms", [(0, 0, 0, 0, 0, 30), (0, 40, 60, 70)])
+def test_a_pr_interval_that_changes_from_beat_to_beat_is_followed(delays_ms):
+    signal, beats = ecg(20, 500, p_height=0)
+    drawn = np.resize(delays_ms, len(beats))
+    for peak in beats - 80 - drawn / 2:
+        signal += 0.15 * np.exp(-0.5 * ((np.arange(len(signal)) - peak) / 11) ** 2)
+    errors = (1000 * delineate(signal, 500, beats)["pr"] - drawn)[1:-1]
+    assert np.abs(errors - np.median(errors)).max() <= 10
+
+
+def test_like_beats_steady_each_others_boundaries():
+    signal, beats = ecg(60, 250)
+    signal += np.random.default_rng(0).normal(0, 0.02, len(signal))
+    alone = waves_from_probabilities(wave_probabilities(signal, 250), signal, 250, beats)
+    steadied = delineate(signal, 250, beats)
+    for interval in ("pr", "qt"):
+        assert np.nanstd(steadied[interval]) < 0.85 * np.nanstd(alone[interval])
+        assert abs(np.nanmean(steadied[interval] - alone[interval])) < 0.002
 
 
 def test_no_p_is_invented():

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal as signals
 from concurrent.futures import ThreadPoolExecutor
 
@@ -130,3 +131,28 @@ def test_a_stream_gives_the_one_call_result(ecg):
 def test_a_stream_keeps_its_leads():
     with pytest.raises(ValueError, match="has 1 leads, and the stream has 2"):
         qrsnet.Stream(FS, leads=2).push([0.0])
+
+
+def altered_detector(source, folder, change):
+    path = shutil.copy(source / "models/detector.h5", folder)
+    with pytest.importorskip("h5py").File(path, "r+") as file:
+        change(file)
+    return qrsnet.Model(path)
+
+
+def test_the_glance_scores_clean_signal_and_hands_noise_on(source, tmp_path):
+    without = altered_detector(source, tmp_path, lambda f: f["parameters"].attrs.pop("glance_low"))
+    signal, _ = qrsnet.simulate(90, FS)
+    signal[30 * FS : 60 * FS] += np.random.default_rng(0).normal(0, 0.4, 30 * FS)
+    own, theirs = (qrsnet.detect_details(signal, FS, model) for model in (None, without))
+    assert own.samples.tolist() == theirs.samples.tolist()
+    same, seconds = own.confidence == theirs.confidence, own.samples / FS
+    assert same[(seconds > 45) & (seconds < 58)].mean() > 0.5
+    assert same[(seconds > 10) & (seconds < 25)].mean() < 0.5
+    assert qrsnet.Stream(FS).delay == qrsnet.Stream(FS, model=without).delay
+
+
+def test_a_missing_glance_is_named(source, tmp_path):
+    with pytest.raises(qrsnet.Error, match="glance"):
+        model = altered_detector(source, tmp_path, lambda file: file["networks"].pop("glance"))
+        qrsnet.detect(np.zeros(FS), FS, model)
