@@ -86,14 +86,14 @@ def test_dens_neither_cuts_nor_doubles_a_wave_at_the_edge_of_a_chunk():
     assert (score.fn, score.fp) == (0, 0)
 
 
-@pytest.mark.parametrize("delays_ms", [(0, 0, 0, 0, 0, 30), (0, 40, 60, 70)])
+@pytest.mark.parametrize("delays_ms", [(0, 0, 0, 0, 0, 30), (0, 10, 20, 30, 20, 10)])
 def test_a_pr_interval_that_changes_from_beat_to_beat_is_followed(delays_ms):
     signal, beats = ecg(20, 500, p_height=0)
     drawn = np.resize(delays_ms, len(beats))
     for peak in beats - 80 - drawn / 2:
         signal += 0.15 * np.exp(-0.5 * ((np.arange(len(signal)) - peak) / 11) ** 2)
     errors = (1000 * delineate(signal, 500, beats)["pr"] - drawn)[1:-1]
-    assert np.abs(errors - np.median(errors)).max() <= 10
+    assert np.abs(errors - np.median(errors)).max() <= 6
 
 
 def test_like_beats_steady_each_others_boundaries():
