@@ -78,7 +78,7 @@ static void find_clusters(const qn_neighbourhood *around, size_t first, size_t c
 QN_ALSO_WIDE_VOID(find_clusters,
                   (const qn_neighbourhood *around, size_t first, size_t count,
                    qn_cluster (*clusters)[QN_PART_COUNT]),
-                  (around, first, count, clusters))
+                  (around, first, count, clusters));
 
 void qn_find_clusters(const qn_neighbourhood *around, size_t first, size_t count,
                       qn_cluster (*clusters)[QN_PART_COUNT])

@@ -213,7 +213,7 @@ static void describe(const qn_neighbourhood *around, size_t index, const qn_clus
 QN_ALSO_WIDE_VOID(describe,
                   (const qn_neighbourhood *around, size_t index, const qn_cluster *clusters,
                    float *channels, float *row),
-                  (around, index, clusters, channels, row))
+                  (around, index, clusters, channels, row));
 
 void qn_describe_beat(const qn_neighbourhood *around, size_t index, const qn_cluster *clusters,
                       float *channels, float *row)

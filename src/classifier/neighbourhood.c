@@ -135,7 +135,7 @@ static void survey(qn_neighbourhood *around)
         lay_out_waves(around, part);
 }
 
-QN_ALSO_WIDE_VOID(survey, (qn_neighbourhood * around), (around))
+QN_ALSO_WIDE_VOID(survey, (qn_neighbourhood * around), (around));
 
 void qn_neighbourhood_survey(qn_neighbourhood *around)
 {

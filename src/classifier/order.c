@@ -93,7 +93,7 @@ static void find_ranks(float *values, size_t count, size_t rank, float found[2])
 }
 
 QN_ALSO_WIDE_VOID(find_ranks, (float *values, size_t count, size_t rank, float found[2]),
-                  (values, count, rank, found))
+                  (values, count, rank, found));
 
 float qn_quantile(float *values, size_t count, float share)
 {
@@ -127,7 +127,7 @@ static void sort_columns(float *rows, size_t count, size_t width)
                         exchange(rows + i * width, rows + (i + apart) * width, width);
 }
 
-QN_ALSO_WIDE_VOID(sort_columns, (float *rows, size_t count, size_t width), (rows, count, width))
+QN_ALSO_WIDE_VOID(sort_columns, (float *rows, size_t count, size_t width), (rows, count, width));
 
 void qn_sort_columns(float *rows, size_t count, size_t width)
 {

@@ -258,7 +258,7 @@ static void cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *waveform)
 }
 
 QN_ALSO_WIDE_VOID(cut, (qn_waveform_cutter * cutter, int64_t mark, qn_waveform *waveform),
-                  (cutter, mark, waveform))
+                  (cutter, mark, waveform));
 
 void qn_waveform_cut(qn_waveform_cutter *cutter, int64_t mark, qn_waveform *waveform)
 {

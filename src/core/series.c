@@ -43,7 +43,7 @@ static bool is_whole(const double *values, size_t count)
     return zero + qn_quad_sum(&all) == 0;
 }
 
-QN_ALSO_WIDE(bool, is_whole, (const double *values, size_t count), (values, count))
+QN_ALSO_WIDE(bool, is_whole, (const double *values, size_t count), (values, count));
 
 bool qn_is_whole(const double *values, size_t count)
 {
@@ -170,7 +170,7 @@ static void moving_average(const double *samples, size_t length, size_t radius, 
 
 QN_ALSO_WIDE_VOID(moving_average,
                   (const double *samples, size_t length, size_t radius, double *means),
-                  (samples, length, radius, means))
+                  (samples, length, radius, means));
 
 void qn_moving_average(const double *samples, size_t length, size_t radius, double *means)
 {

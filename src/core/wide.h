@@ -73,21 +73,23 @@ static QN_ALWAYS_INLINE void qn_accumulate_lanes(qn_quad *quad, double decay)
 /* QN_ALSO_WIDE(result, name, (parameters), (arguments)) makes the second copy of a function, with
  * all that it calls in its file, and QN_WIDEST(name) is the copy to call. */
 #if defined(__x86_64__)
-#define QN_WIDE_COPY __attribute__((target("avx2"), flatten)) static
+#define QN_WIDE __attribute__((target("avx2"), flatten))
 #define QN_ALSO_WIDE(result, name, parameters, arguments)                                          \
-    QN_WIDE_COPY result name##_wide parameters                                                     \
+    QN_WIDE static result name##_wide parameters                                                   \
     {                                                                                              \
         return name arguments;                                                                     \
-    }
+    }                                                                                              \
+    static result name parameters
 #define QN_ALSO_WIDE_VOID(name, parameters, arguments)                                             \
-    QN_WIDE_COPY void name##_wide parameters                                                       \
+    QN_WIDE static void name##_wide parameters                                                     \
     {                                                                                              \
         name arguments;                                                                            \
-    }
+    }                                                                                              \
+    static void name parameters
 #define QN_WIDEST(name) (qn_cpu_is_wide() ? name##_wide : (name))
 #else
-#define QN_ALSO_WIDE(result, name, parameters, arguments)
-#define QN_ALSO_WIDE_VOID(name, parameters, arguments)
+#define QN_ALSO_WIDE(result, name, parameters, arguments) static result name parameters
+#define QN_ALSO_WIDE_VOID(name, parameters, arguments) static void name parameters
 #define QN_WIDEST(name) name
 #endif
 

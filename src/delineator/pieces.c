@@ -124,7 +124,7 @@ static bool has_every_row(const qn_labelled_lead *lead)
     return lost == 0;
 }
 
-QN_ALSO_WIDE(bool, has_every_row, (const qn_labelled_lead *lead), (lead))
+QN_ALSO_WIDE(bool, has_every_row, (const qn_labelled_lead *lead), (lead));
 
 static qrsnet_status score_piece(void *context, size_t index, size_t worker)
 {

@@ -76,7 +76,7 @@ static double recurrence(const qn_labelled_lead *lead, double beat, const double
 QN_ALSO_WIDE(double, recurrence,
              (const qn_labelled_lead *lead, double beat, const double *neighbours,
               double lead_time),
-             (lead, beat, neighbours, lead_time))
+             (lead, beat, neighbours, lead_time));
 
 double qn_recurrence(const qn_labelled_lead *lead, double beat,
                      const double neighbours[QN_WAVE_NEIGHBOURS], double lead_time)

@@ -98,7 +98,7 @@ static qrsnet_status delineator_input(const double *samples, size_t length, doub
 
 QN_ALSO_WIDE(qrsnet_status, delineator_input,
              (const double *samples, size_t length, double *scratch, float *input),
-             (samples, length, scratch, input))
+             (samples, length, scratch, input));
 
 qrsnet_status qn_delineator_input(const double *samples, size_t length, double *scratch,
                                   float *input)

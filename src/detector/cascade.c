@@ -195,7 +195,7 @@ static void advance(qn_tier *tier, const qn_tape *rows)
     score_until(tier, rows, end);
 }
 
-QN_ALSO_WIDE_VOID(advance, (qn_tier * tier, const qn_tape *rows), (tier, rows))
+QN_ALSO_WIDE_VOID(advance, (qn_tier * tier, const qn_tape *rows), (tier, rows));
 
 void qn_cascade_advance(qn_cascade *cascade, const qn_tape *rows)
 {

@@ -183,7 +183,7 @@ static void advance(qn_conditioner *conditioner, const qn_track *track)
 }
 
 QN_ALSO_WIDE_VOID(advance, (qn_conditioner * conditioner, const qn_track *track),
-                  (conditioner, track))
+                  (conditioner, track));
 
 void qn_conditioner_advance(qn_conditioner *conditioner, const qn_track *track)
 {

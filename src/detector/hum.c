@@ -193,7 +193,7 @@ static void advance(qn_hum *hum, const qn_tape *samples, qn_tape *faults)
 }
 
 QN_ALSO_WIDE_VOID(advance, (qn_hum * hum, const qn_tape *samples, qn_tape *faults),
-                  (hum, samples, faults))
+                  (hum, samples, faults));
 
 void qn_hum_advance(qn_hum *hum, const qn_tape *samples, qn_tape *faults)
 {

@@ -49,14 +49,16 @@ static QN_ALWAYS_INLINE void compare(const qn_templates *known, const double *x,
     for (size_t slot = 0; slot < QN_TEMPLATE_COUNT; slot++) {
         if (known->beats[slot] == 0)
             continue;
-        const qn_quad *mean = (const qn_quad *)known->templates[slot];
-        qn_quad squares = {0};
-        for (size_t i = 0; i < QN_TEMPLATE_LENGTH / LANES; i++)
-            squares += mean[i] * mean[i];
-        slide(match->samples, known->templates[slot], 0, fits);
-        for (size_t shift = 0; shift < PLACES; shift += LANES)
-            *(qn_quad *)(fits + shift) = (2 * *(qn_quad *)(fits + shift) - qn_quad_sum(&squares)) /
-                                         *(qn_quad *)(energies + shift);
+        const double *mean = known->templates[slot];
+        double squares[LANES] = {0};
+        for (size_t i = 0; i < QN_TEMPLATE_LENGTH; i += LANES)
+            for (size_t k = 0; k < LANES; k++)
+                squares[k] += mean[i + k] * mean[i + k];
+        const double energy = (squares[0] + squares[2]) + (squares[1] + squares[3]);
+        slide(match->samples, mean, 0, fits);
+#pragma GCC unroll 1 /* unrolled, it is not vectorised */
+        for (size_t shift = 0; shift < PLACES; shift++)
+            fits[shift] = (2 * fits[shift] - energy) / energies[shift];
         double best = -INFINITY;
         size_t best_shift = 0;
         for (size_t shift = 0; shift < QN_TEMPLATE_SHIFTS; shift++) {
@@ -74,7 +76,7 @@ static QN_ALWAYS_INLINE void compare(const qn_templates *known, const double *x,
 }
 
 QN_ALSO_WIDE_VOID(compare, (const qn_templates *known, const double *x, qn_template_match *match),
-                  (known, x, match))
+                  (known, x, match));
 
 void qn_templates_match(const qn_templates *known, const qn_decimator *decimator,
                         const qn_track *track, double seconds, qn_template_match *match)

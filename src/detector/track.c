@@ -90,7 +90,7 @@ static QN_ALWAYS_INLINE size_t shift_present(double *samples, size_t count, doub
 }
 
 QN_ALSO_WIDE(size_t, shift_present, (double *samples, size_t count, double offset),
-             (samples, count, offset))
+             (samples, count, offset));
 
 /* Fills the gaps among new samples, and takes the offset off the rest. */
 static void repair(qn_track *track, double *samples, uint8_t *faults, size_t count)

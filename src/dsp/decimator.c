@@ -121,7 +121,7 @@ static void run_unrolled(const qn_decimator *decimator, const qn_tape *input, in
 QN_ALSO_WIDE_VOID(run_unrolled,
                   (const qn_decimator *decimator, const qn_tape *input, int64_t first, size_t count,
                    double *out),
-                  (decimator, input, first, count, out))
+                  (decimator, input, first, count, out));
 
 void qn_decimator_run(const qn_decimator *decimator, const qn_tape *input, int64_t first,
                       size_t count, double *out)

@@ -154,7 +154,7 @@ static bool take(qn_mains *mains, const double *samples, const uint8_t *flags, u
 
 QN_ALSO_WIDE(bool, take,
              (qn_mains * mains, const double *samples, const uint8_t *flags, uint8_t missing),
-             (mains, samples, flags, missing))
+             (mains, samples, flags, missing));
 
 bool qn_mains_take(qn_mains *mains, const double *samples, const uint8_t *flags, uint8_t missing)
 {
@@ -195,7 +195,7 @@ static void probe(const qn_mains *mains, double least, qn_mains_evidence *eviden
 }
 
 QN_ALSO_WIDE_VOID(probe, (const qn_mains *mains, double least, qn_mains_evidence *evidence),
-                  (mains, least, evidence))
+                  (mains, least, evidence));
 
 void qn_mains_probe(const qn_mains *mains, double least, qn_mains_evidence evidence[QN_MAINS_COUNT])
 {
@@ -271,7 +271,7 @@ static double fit(qn_mains *mains, size_t which, double least_to_lock, double *h
 }
 
 QN_ALSO_WIDE(double, fit, (qn_mains * mains, size_t which, double least_to_lock, double *hum),
-             (mains, which, least_to_lock, hum))
+             (mains, which, least_to_lock, hum));
 
 double qn_mains_fit(qn_mains *mains, size_t which, double least_to_lock, double *hum)
 {

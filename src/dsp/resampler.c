@@ -176,7 +176,7 @@ static size_t run_block(const qn_resampler *resampler, size_t origin, size_t fir
 QN_ALSO_WIDE(size_t, run_block,
              (const qn_resampler *resampler, size_t origin, size_t first, size_t count,
               double *out),
-             (resampler, origin, first, count, out))
+             (resampler, origin, first, count, out));
 
 void qn_resampler_run(qn_resampler *resampler, const qrsnet_signal *signal, size_t lead,
                       size_t first, size_t count, double *out)

@@ -249,7 +249,7 @@ static void cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *se
 QN_ALSO_WIDE_VOID(cut,
                   (const qrsnet_signal *signal, size_t lead, const qn_af_series *series,
                    size_t first, size_t count, double *scratch, qn_af_beat *beats),
-                  (signal, lead, series, first, count, scratch, beats))
+                  (signal, lead, series, first, count, scratch, beats));
 
 void qn_af_cut(const qrsnet_signal *signal, size_t lead, const qn_af_series *series, size_t first,
                size_t count, double *scratch, qn_af_beat *beats)

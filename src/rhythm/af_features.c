@@ -210,7 +210,7 @@ static void describe_shape(const neighbours *around, float *row)
     }
 }
 
-QN_ALSO_WIDE_VOID(describe_shape, (const neighbours *around, float *row), (around, row))
+QN_ALSO_WIDE_VOID(describe_shape, (const neighbours *around, float *row), (around, row));
 
 qrsnet_status qn_af_describer_init(qn_af_describer *describer, const qrsnet_signal *signal,
                                    const qn_af_series *series)

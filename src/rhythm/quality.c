@@ -227,7 +227,7 @@ static void read_beats(reader *lead, const qrsnet_signal *signal, size_t count)
 }
 
 QN_ALSO_WIDE_VOID(read_beats, (reader * lead, const qrsnet_signal *signal, size_t count),
-                  (lead, signal, count))
+                  (lead, signal, count));
 
 static void read_after_last_beat(reader *lead, const qrsnet_signal *signal)
 {
