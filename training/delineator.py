@@ -24,7 +24,7 @@ WINDOW = 1280  # samples
 WITHOUT_P = 0.16
 RESHAPED = 0.6
 U_WAVES = 0.15
-WIDTHS = (32, 32, 48, 48)  # channels at 62.5, 31.25, ... rows a second
+WIDTHS = (32, 32, 48)  # channels at 31.25, 15.6 and 7.8 rows a second
 HANDHELD = 500  # records of each rhythm
 QTDB_SLACK = 0.008  # seconds; its marks serve two leads at once, so fit neither exactly
 
@@ -51,12 +51,13 @@ class Delineator(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         levels = list(pairwise(WIDTHS))
-        self.stem = _shorten(1, WIDTHS[0], 20, 4)
+        self.stem = _shorten(1, WIDTHS[0], 24, 8)
         self.down = nn.ModuleList(_shorten(fine, coarse, 4, 2) for fine, coarse in levels)
-        self.context = nn.Sequential(*(Residual(WIDTHS[-1], dilation) for dilation in (2, 4, 8, 3)))
+        self.context = nn.Sequential(*(Residual(WIDTHS[-1], dilation) for dilation in (2, 4, 8)))
         self.up = nn.ModuleList(nn.ConvTranspose1d(coarse, fine, 2, 2) for fine, coarse in levels)
         self.merge = nn.ModuleList(_merge(fine) for fine, _ in levels)
-        self.head = nn.ConvTranspose1d(WIDTHS[0], len(WAVE_CLASSES), 2, 2)
+        self.last = Residual(WIDTHS[0])
+        self.head = nn.ConvTranspose1d(WIDTHS[0], len(WAVE_CLASSES), 4, 4)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         skips = [self.stem(x)]
@@ -65,7 +66,7 @@ class Delineator(nn.Module):
         x = self.context(skips.pop())
         for level in reversed(range(len(skips))):
             x = self.merge[level](self.up[level](x) + skips[level])
-        return torch.softmax(self.head(x), dim=1)
+        return torch.softmax(self.head(self.last(x)), dim=1)
 
 
 def public_sources() -> tuple[leads.Sources, list[Path]]:
