@@ -22,43 +22,48 @@ _FS = 360.0
 _ROUNDS = 10
 
 
-def _compare(
-    methods: dict[str, Callable[..., object]], signals: list[NDArray[Any]], fs: float
-) -> Iterator[list[str]]:
+def _ms_an_hour(
+    methods: list[Callable[..., object]], signals: list[NDArray[Any]], fs: float
+) -> list[float]:
     """The methods take turns, so that a busy spell of the machine falls on all alike."""
-    contenders = [*methods.values(), DETECTORS["sleepecg"]]
     seconds = [
-        [[best_time(partial(method, s, fs), 1) for s in signals] for method in contenders]
+        [[best_time(partial(method, s, fs), 1) for s in signals] for method in methods]
         for _ in range(_ROUNDS)
     ]
     hours = sum(map(len, signals)) / fs / 3600
-    *ours, theirs = 1000 * np.min(seconds, axis=0).sum(axis=1) / hours
+    return list(1000 * np.min(seconds, axis=0).sum(axis=1) / hours)
+
+
+def _compare(
+    methods: dict[str, Callable[..., object]], signals: list[NDArray[Any]], fs: float
+) -> Iterator[list[str]]:
+    *ours, theirs = _ms_an_hour([*methods.values(), DETECTORS["sleepecg"]], signals, fs)
     for title, own in zip(methods, ours, strict=True):
         yield [title, f"{own:.1f}", f"{theirs:.1f}", f"{own / theirs:.2f}"]
 
 
-def _rows() -> Iterator[list[str]]:
-    ds2 = [read_record(path, None).one_lead().ecg for path in split("mitdb", "test")]
+def _rows(ds2: list[NDArray[Any]]) -> Iterator[list[str]]:
     noisy = [read_record(path, None).one_lead().ecg for path in split("nstdb", "test")]
     strips = [strip for signal in ds2 for strip in np.split(signal[: int(600 * _FS)], 60)]
-    detect, analyze = qrsnet.detect, qrsnet.analyze
-    yield from _compare({"`detect`, DS2": detect, "`analyze`, DS2": analyze}, ds2, _FS)
+    detect = qrsnet.detect
+    yield from _compare({"`detect`, DS2": detect, "`analyze`, DS2": qrsnet.analyze}, ds2, _FS)
     for fs in (128, 1000):
         resampled = [resample(signal, _FS, fs) for signal in ds2]
         yield from _compare({f"`detect`, DS2 at {fs} Hz": detect}, resampled, fs)
     yield from _compare({"`detect`, DS2 in 10 s strips": detect}, strips, _FS)
     yield from _compare({"`detect`, NSTDB": detect}, noisy, _FS)
-    title = "`analyze`, DS2 as one lead, `threads={}`"
-    yield from _compare(
-        {title.format(count): partial(analyze, threads=count) for count in (1, 2)},
-        [np.concatenate(ds2)],
-        _FS,
-    )
 
 
 def main() -> None:
+    # Freeing a large array makes glibc keep its memory, which spares sleepecg many page faults.
+    np.empty(30 << 20, np.uint8)
     print(processor())
-    print_table(("task", "qrsnet, ms an hour", "sleepecg", "ratio"), _rows())
+    ds2 = [read_record(path, None).one_lead().ecg for path in split("mitdb", "test")]
+    print_table(("task", "qrsnet, ms an hour", "sleepecg", "ratio"), _rows(ds2))
+    threaded = partial(qrsnet.analyze, threads=2)
+    one, two = _ms_an_hour([qrsnet.analyze, threaded], [np.concatenate(ds2)], _FS)
+    print(f"\n`analyze`, DS2 as one lead: {one:.1f} on one thread and {two:.1f} on two")
+    print(f"That is {one / two:.2f} times as fast.")
 
 
 if __name__ == "__main__":

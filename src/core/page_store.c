@@ -4,6 +4,7 @@
 
 #include "core/file.h"
 #include "core/memory.h"
+#include "core/wide.h"
 
 #include <string.h>
 
@@ -146,6 +147,7 @@ qrsnet_status qn_page_get(qn_page_store *store, const qn_page *page, size_t firs
         return QRSNET_OK;
     }
     const code *codes = (const code *)bytes + first;
+    QN_UNROLL_4
     for (size_t i = 0; i < count; i++)
         memcpy(samples + i, &store->palette[codes[i]], sizeof *samples);
     return QRSNET_OK;

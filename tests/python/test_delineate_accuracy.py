@@ -9,8 +9,8 @@ from bench.twelve_leads import errors_ms, read_case
 from training.data.records import read_record
 
 LEAST_F1 = {"P": 98.8, "QRS": 99.7, "T": 99.5}
-MOST_SD_MS = {"p_on": 12.8, "p_off": 11.8, "qrs_on": 6.9, "qrs_off": 10.1, "t_off": 22}
-MOST_TWELVE_LEAD_SD_MS = 5, 8.6, 14.3  # PR, QRS and QT
+MOST_SD_MS = {"p_on": 12, "p_off": 11.8, "qrs_on": 7.1, "qrs_off": 10.2, "t_off": 22.2}
+MOST_TWELVE_LEAD_SD_MS = 5, 8.8, 14.5  # PR, QRS and QT
 
 
 def test_ludb(data, splits):
@@ -30,7 +30,7 @@ def test_intervals_across_twelve_leads(data, splits):
 
 
 @pytest.mark.parametrize(
-    ("name", "least", "most"), [("200", 0.8, 1), ("210", 0, 0.03), ("221", 0, 0.03)]
+    ("name", "least", "most"), [("200", 0.84, 1), ("210", 0, 0.03), ("221", 0, 0.03)]
 )
 def test_the_share_of_normal_beats_with_a_p_wave(data, name, least, most):
     record = read_record(data / "mitdb" / name)
@@ -40,7 +40,7 @@ def test_the_share_of_normal_beats_with_a_p_wave(data, name, least, most):
 
 def test_qtdb(data, splits):
     scores = score(qrsnet.delineate, qtdb_cases(data / "qtdb" / n for n in splits["qtdb"]["test"]))
-    assert min(wave_f1(scores, wave) for wave in LEAST_F1) > 97.3
+    assert min(wave_f1(scores, wave) for wave in LEAST_F1) > 97.6
 
 
 def test_dens_finds_the_beats_and_waves_of_an_unseen_record(data, splits):

@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "core/file.h"
 #include "core/memory.h"
+#include "core/wide.h"
 #include "io/wfdb/flac.h"
 #include "io/wfdb/packing.h"
 
@@ -218,19 +219,31 @@ static qrsnet_status read_summed(qn_wfdb_signals *signals, const qn_request *req
     return QRSNET_OK;
 }
 
+static void convert(const qn_wfdb_signal *spec, const int32_t *values, size_t count, double invalid,
+                    size_t stride, double *out)
+{
+    const double baseline = spec->baseline, gain = spec->gain;
+    for (size_t i = 0; i < count; i++) {
+        const double value = values[i], physical = (value - baseline) / gain;
+        out[i * stride] = value == invalid ? NAN : physical;
+    }
+}
+
+QN_ALSO_WIDE_VOID(convert,
+                  (const qn_wfdb_signal *spec, const int32_t *values, size_t count, double invalid,
+                   size_t stride, double *out),
+                  (spec, values, count, invalid, stride, out));
+
 static qrsnet_status read_plain(qn_wfdb_signals *signals, const qn_request *request)
 {
-    const double baseline = signals->header.signals[request->channel].baseline;
-    const double gain = signals->header.signals[request->channel].gain;
-    const int64_t invalid = -(INT64_C(1) << (signals->sources[request->channel].packing->bits - 1));
+    const qn_wfdb_signal *spec = &signals->header.signals[request->channel];
+    const double invalid = -ldexp(1, (int)signals->sources[request->channel].packing->bits - 1);
     for (size_t done = 0, count = 0; done < request->count; done += count) {
         count = request->count - done;
         QN_TRY(fetch(signals, request->channel, request->start + (int64_t)done, &count));
-        for (size_t i = 0; i < count; i++) {
-            const int32_t value = signals->values[i];
-            request->out[(done + i) * request->stride] =
-                value == invalid ? NAN : (value - baseline) / gain;
-        }
+        QN_WIDEST(convert)
+        (spec, signals->values, count, invalid, request->stride,
+         request->out + done * request->stride);
     }
     return QRSNET_OK;
 }
