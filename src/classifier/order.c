@@ -46,15 +46,15 @@ static QN_ALWAYS_INLINE void count_ranks(const float *values, size_t count, size
     }
 }
 
-/* Moves the values under `pivot` to the front, without a branch, and counts them. */
-static size_t partition(float *values, size_t count, float pivot)
+/* Moves the values under `pivot`, or up to it, to the front without a branch, and counts them. */
+static size_t partition(float *values, size_t count, float pivot, bool or_equal)
 {
     size_t under = 0;
     for (size_t i = 0; i < count; i++) {
         const float value = values[i];
         values[i] = values[under];
         values[under] = value;
-        under += value < pivot;
+        under += or_equal ? value <= pivot : value < pivot;
     }
     return under;
 }
@@ -65,15 +65,14 @@ static void find_ranks(float *values, size_t count, size_t rank, float found[2])
     float ceiling = INFINITY; /* the least of those that were dropped from the top */
     while (count > FEW) {
         const float pivot = (float)qn_middle(values[0], values[count / 2], values[count - 1]);
-        size_t under = partition(values, count, pivot);
+        size_t under = partition(values, count, pivot, false);
         if (rank < under) {
             count = under;
             ceiling = pivot;
             continue;
         }
         if (under == 0) /* the pivot is the least, and all that equal it go */
-            under =
-                pivot < INFINITY ? partition(values, count, nextafterf(pivot, INFINITY)) : count;
+            under = partition(values, count, pivot, true);
         if (rank < under) {
             found[0] = found[1] = pivot;
             if (rank + 1 == under)

@@ -8,7 +8,7 @@ include(${root}/cmake/Compiler.cmake)
 include(${root}/cmake/Dependencies.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/src/io/*.c)
-foreach(name array error file memory shared_library signal sized system/posix text version)
+foreach(name array cpu error file memory shared_library signal sized system/posix text version)
   list(APPEND sources ${root}/src/core/${name}.c)
 endforeach()
 add_library(readers STATIC harness.c ${sources})
