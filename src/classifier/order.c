@@ -110,8 +110,8 @@ static void exchange(float *restrict low, float *restrict high, size_t width)
 {
     for (size_t i = 0; i < width; i++) {
         const float a = low[i], b = high[i];
-        low[i] = a < b ? a : b;
-        high[i] = a > b ? a : b;
+        low[i] = qn_lesserf(a, b);
+        high[i] = qn_greaterf(a, b);
     }
 }
 

@@ -107,8 +107,7 @@ static void scale_buffer(qn_waveform_cutter *cutter)
 {
     const double level = cutter->buffer[cutter->radius], gain = 1 / cutter->unit, most = 1e12;
     for (size_t i = 0; i <= 2 * cutter->radius; i++)
-        cutter->scaled[i] =
-            (float)qn_lesser(qn_greater((cutter->buffer[i] - level) * gain, -most), most);
+        cutter->scaled[i] = qn_bounded((cutter->buffer[i] - level) * gain, most);
 }
 
 /* Low-passed values at the waveform's rate, from `start` waveform samples after the mark on.

@@ -65,8 +65,8 @@ void qn_sort_series(double *values, size_t count)
     for (size_t i = 1; i < count; i++) /* each sinks into place, without a branch */
         for (size_t k = i; k > 0; k--) {
             const double a = values[k - 1], b = values[k];
-            values[k - 1] = b < a ? b : a;
-            values[k] = a > b ? a : b;
+            values[k - 1] = qn_lesser(b, a);
+            values[k] = qn_greater(a, b);
         }
 }
 
@@ -140,9 +140,7 @@ static double slide_window(const double *window, size_t width, double sum, size_
     const double share = 1 / (double)width;
     qn_quad before = {sum, sum, sum, sum};
     for (size_t i = 0; i < count; i += 4) {
-        const qn_quad steps =
-            *(const qn_quad *)(window + width + i) - *(const qn_quad *)(window + i);
-        qn_quad through = steps;
+        qn_quad through = *(const qn_quad *)(window + width + i) - *(const qn_quad *)(window + i);
         qn_accumulate_lanes(&through, 1);
         *(qn_quad *)(means + i) =
             (before + (qn_quad){0, through[0], through[1], through[2]}) * share;

@@ -49,6 +49,19 @@ static inline double qn_middle(double a, double b, double c)
     return qn_greater(qn_lesser(a, b), qn_lesser(qn_greater(a, b), c));
 }
 
+/* The nearest float within `most` of 0. */
+static inline float qn_bounded(double value, double most)
+{
+    return (float)qn_lesser(qn_greater(value, -most), most);
+}
+
+/* `when ? chosen : otherwise` without a branch, which no processor foresees in a search for a peak.
+ */
+static inline ptrdiff_t qn_choose_index(bool when, ptrdiff_t chosen, ptrdiff_t otherwise)
+{
+    return otherwise + ((chosen - otherwise) & -(ptrdiff_t)when);
+}
+
 /* The nearest index inside a signal that is not empty. */
 static inline size_t qn_held_index(int64_t index, size_t length)
 {

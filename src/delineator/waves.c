@@ -36,7 +36,7 @@ static const float LONE_P = 0.95F, LEAST_P = 0.1F;
 static const double CHANCE_RECURRENCE = 2, RECURRENCE_GAIN = 0.25;
 
 enum {
-    GLANCE = 8 /* samples that are passed over at once */
+    GROUP = 8 /* samples that are passed over at once */
 };
 
 /* Samples `first` to `last`, inclusive. Empty if `last` is below `first`. */
@@ -70,11 +70,11 @@ static bool is_all_seen(const qn_labelled_lead *lead, ptrdiff_t first, ptrdiff_t
     return first > last;
 }
 
-/* The highest probability of a class in GLANCE samples. */
+/* The highest probability of a class in GROUP samples. */
 static float highest_from(const qn_labelled_lead *lead, ptrdiff_t first, qn_wave_class class)
 {
-    float tops[GLANCE / 2];
-    for (ptrdiff_t i = 0; i < GLANCE / 2; i++)
+    float tops[GROUP / 2];
+    for (ptrdiff_t i = 0; i < GROUP / 2; i++)
         tops[i] =
             qn_greaterf(chance(lead, first + 2 * i, class), chance(lead, first + 2 * i + 1, class));
     return qn_greaterf(qn_greaterf(tops[0], tops[1]), qn_greaterf(tops[2], tops[3]));
@@ -88,10 +88,10 @@ static ptrdiff_t clear_until(const qn_labelled_lead *lead, ptrdiff_t from, doubl
     bool has_left_own = false;
     for (ptrdiff_t left = (ptrdiff_t)ceil((limit - (double)from) * step) - 1;
          left > 0 && is_seen(lead, at + step); left--) {
-        while (lead->is_whole && left > GLANCE && is_seen(lead, at + step * (GLANCE + 1)) &&
-               highest_from(lead, step > 0 ? at + 1 : at - GLANCE, QN_QRS_COMPLEX) <= 0.5F) {
-            at += step * GLANCE;
-            left -= GLANCE;
+        while (lead->is_whole && left > GROUP && is_seen(lead, at + step * (GROUP + 1)) &&
+               highest_from(lead, step > 0 ? at + 1 : at - GROUP, QN_QRS_COMPLEX) <= 0.5F) {
+            at += step * GROUP;
+            left -= GROUP;
             has_left_own = true;
             complex = 0;
         }
@@ -150,14 +150,14 @@ static ptrdiff_t likeliest(const qn_labelled_lead *lead, qn_wave_class class, ra
 {
     ptrdiff_t best = within.first, at = within.first;
     float highest = chance(lead, best, class);
-    for (; at + GLANCE <= within.last; at += GLANCE) {
+    for (; at + GROUP <= within.last; at += GROUP) {
         const float here = highest_from(lead, at, class);
-        best += (at - best) & -(ptrdiff_t)(here > highest);
+        best = qn_choose_index(here > highest, at, best);
         highest = qn_greaterf(here, highest);
     }
     for (; at <= within.last; at++) {
         const float here = chance(lead, at, class);
-        best += (at - best) & -(ptrdiff_t)(here > highest);
+        best = qn_choose_index(here > highest, at, best);
         highest = qn_greaterf(here, highest);
     }
     while (chance(lead, best, class) < highest)
@@ -207,7 +207,7 @@ static double place_peak(const qn_labelled_lead *lead, range wave, ptrdiff_t rea
     for (ptrdiff_t at = wave.first + 1; at < wave.last; at++) {
         sum += lead->samples[at + reach] - lead->samples[at - reach - 1];
         const double above = sum - start - slope * (double)(at - wave.first);
-        furthest += (at - furthest) & -(ptrdiff_t)(fabs(above) > height);
+        furthest = qn_choose_index(fabs(above) > height, at, furthest);
         height = qn_greater(fabs(above), height);
     }
     const double chord = start + slope * (double)(furthest - wave.first);

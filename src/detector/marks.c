@@ -31,10 +31,10 @@ static double baseline(const surroundings *around, int64_t offset)
     return around->level + around->slope * (double)offset;
 }
 
-/* Without a branch, which no processor could foresee. */
 static void keep_higher(peak *best, int64_t offset, double height)
 {
-    best->offset += (offset - best->offset) & -(int64_t)(height > best->height);
+    best->offset =
+        qn_choose_index(height > best->height, (ptrdiff_t)offset, (ptrdiff_t)best->offset);
     best->height = qn_greater(height, best->height);
 }
 

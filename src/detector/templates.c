@@ -60,15 +60,15 @@ static QN_ALWAYS_INLINE void compare(const qn_templates *known, const double *x,
         for (size_t shift = 0; shift < PLACES; shift++)
             fits[shift] = (2 * fits[shift] - energy) / energies[shift];
         double best = -INFINITY;
-        size_t best_shift = 0;
-        for (size_t shift = 0; shift < QN_TEMPLATE_SHIFTS; shift++) {
-            best_shift += (shift - best_shift) & -(size_t)(fits[shift] > best);
+        ptrdiff_t best_shift = 0;
+        for (ptrdiff_t shift = 0; shift < QN_TEMPLATE_SHIFTS; shift++) {
+            best_shift = qn_choose_index(fits[shift] > best, shift, best_shift);
             best = qn_greater(fits[shift], best);
         }
         if (best > match->fit) {
             match->fit = best;
             match->slot = slot;
-            match->shift = best_shift;
+            match->shift = (size_t)best_shift;
         }
         if (known->beats[slot] > 1)
             match->similarity = qn_greater(match->similarity, qn_greater(best, 0));

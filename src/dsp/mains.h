@@ -65,7 +65,7 @@ static inline bool qn_mains_is_cut(const qn_mains *mains)
     return mains->weight_sum < (double)mains->length / 2;
 }
 
-/* How much of the frame the first three harmonics of each mains explain: If `least` is above 0,
+/* How much of the frame the first three harmonics of each mains explain. If `least` is above 0,
  * a mains whose fundamental has a lower amplitude, or a faint share, is passed over. */
 void qn_mains_probe(const qn_mains *mains, double least,
                     qn_mains_evidence evidence[QN_MAINS_COUNT]);

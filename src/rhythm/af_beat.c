@@ -3,6 +3,7 @@
 #include "rhythm/af_beat.h"
 
 #include "core/memory.h"
+#include "core/series.h"
 #include "core/signal.h"
 #include "core/wide.h"
 
@@ -164,12 +165,6 @@ static double find_centre(const window *around, qn_af_beat *beat)
     return largest;
 }
 
-static float held(double value, double most)
-{
-    const double raised = value > -most ? value : -most;
-    return (float)(raised < most ? raised : most);
-}
-
 /* False if there is no QRS to measure the rest by. */
 static bool measure(const window *around, qn_af_beat *beat)
 {
@@ -180,7 +175,7 @@ static bool measure(const window *around, qn_af_beat *beat)
     fill_bins(around, beat->offset, CENTRE_BIN, bins);
     const double *qrs = bins + CENTRE_BIN - QN_AF_QRS_LENGTH / 2;
     for (int i = 0; i < QN_AF_QRS_LENGTH; i++)
-        beat->qrs[i] = held(gain * quick_slope(qrs + i), steepest);
+        beat->qrs[i] = qn_bounded(gain * quick_slope(qrs + i), steepest);
     const float size = sqrtf(qn_af_dot(beat->qrs, beat->qrs, QN_AF_QRS_LENGTH));
     if (size < 0.01F)
         return false;
@@ -193,10 +188,10 @@ static bool measure(const window *around, qn_af_beat *beat)
         beat->skew += height * height * height;
     }
     for (int i = 0; i < QN_AF_SLOPES; i++)
-        beat->slopes[i] = held(gain * slow_slope(bins + SLOPE_REACH + 2 * i), steepest);
+        beat->slopes[i] = qn_bounded(gain * slow_slope(bins + SLOPE_REACH + 2 * i), steepest);
     const double *p = bins + SLOPE_REACH + 2 * QN_AF_P_START;
     for (int i = 0; i < 2 * QN_AF_P_LENGTH; i++) {
-        const float bend = held(gain * (p[i + 1] - p[i] - p[i - 1] + p[i - 2]), steepest);
+        const float bend = qn_bounded(gain * (p[i + 1] - p[i] - p[i - 1] + p[i - 2]), steepest);
         beat->roughness += bend * bend * (0.5F / QN_AF_P_LENGTH);
     }
     return true;

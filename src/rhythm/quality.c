@@ -129,7 +129,7 @@ static void compare_with_nearby(reader *lead, const double *centre)
     const size_t beat = lead->next;
     float rows[WIDTH + 2 * SHIFT], energies[SHIFTS];
     for (int i = 0; i < WIDTH + 2 * SHIFT; i++)
-        rows[i] = (float)qn_lesser(qn_greater(centre[i - BEFORE - SHIFT] * lead->unit, -1e9), 1e9);
+        rows[i] = qn_bounded(centre[i - BEFORE - SHIFT] * lead->unit, 1e9);
     slide(rows, rows, 1, energies);
     const double place = (double)(lead->marks[beat] - lead->origin) / lead->ratio;
     const double phase = place - trunc(place);

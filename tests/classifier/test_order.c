@@ -13,10 +13,9 @@ static int compare(const void *a, const void *b)
     return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
 }
 
-Test(order, quantiles_and_columns_agree_with_sorting_at_every_count)
+static void compare_with_sorting(size_t kinds)
 {
     for (size_t count = 1; count <= MOST; count++) {
-        const size_t kinds = (size_t[]){41, 3, 1, 127}[count % 4]; /* few make many ties */
         float values[MOST], sorted[MOST], copy[MOST];
         for (size_t i = 0; i < count; i++)
             sorted[i] = values[i] = (float)((i * i * 37 + count * i) % kinds) - 20;
@@ -24,9 +23,16 @@ Test(order, quantiles_and_columns_agree_with_sorting_at_every_count)
         for (size_t half = 0; half <= 2 * (count - 1); half++) {
             const float share = count > 1 ? (float)half / (float)(2 * (count - 1)) : 0;
             const float found = qn_quantile(memcpy(copy, values, sizeof copy), count, share);
-            cr_assert_float_eq(found, (sorted[half / 2] + sorted[(half + 1) / 2]) / 2, 5e-3);
+            cr_assert_float_eq(found, (sorted[half / 2] + sorted[(half + 1) / 2]) / 2, 1e-3);
         }
         qn_sort_columns(values, count, 1);
         cr_assert_arr_eq(values, sorted, count * sizeof *values);
     }
+}
+
+Test(order, quantiles_and_columns_agree_with_sorting_at_every_count)
+{
+    const size_t kinds[] = {41, 3, 1, 127}; /* of values: few make many ties */
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        compare_with_sorting(kinds[i]);
 }
